@@ -22,7 +22,6 @@ type Decoder struct {
 // NewDecoder returns a Decoder. It finds the sender's speed, tones, level and shift habit by itself.
 func NewDecoder() *Decoder {
 	d := new(Decoder)
-	d.receiver.framer.usual = baud45
 	d.receiver.unproven = make([]symbol, 0, maxUnproven)
 	d.transcript.init()
 	return d

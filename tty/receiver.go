@@ -34,7 +34,11 @@ func (r *receiver) step(out *transcript) {
 	now := r.band.now
 	if older := min(r.tuner.heardAt[mark], r.tuner.heardAt[space]); older > 0 && now-older <= gateTicks {
 		if r.framer.next >= r.openUntil {
-			r.framer.restart(max(r.framer.next, now-gateTicks-3*blockTicks))
+			usual, doubt := baud45, 1.0
+			if r.sender.characters > 0 {
+				usual, doubt = r.sender.speed, speedCost
+			}
+			r.framer.restart(max(r.framer.next, now-gateTicks-3*blockTicks), usual, doubt)
 		}
 		r.openUntil = max(r.tuner.heardAt[space]+gateTicks+2*blockTicks, now)
 	}
@@ -110,7 +114,7 @@ func (r *receiver) forgetStranger() {
 func (r *receiver) accept(s *sender, c *character, q quality) symbol {
 	gap := c.start - s.clock.last
 	s.learn(c, q)
-	r.framer.usual = c.speed
+	s.speed = c.speed
 	sym := s.weigh(c)
 	sym.missed = never
 	if gap > 13.5*float64(c.speed) {

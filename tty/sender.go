@@ -8,6 +8,7 @@ import (
 // A sender is what has been learned of one TTY from its characters.
 type sender struct {
 	characters int
+	speed      speed
 	hz         [2]float64
 	pairs      [2]float64 // how many pairs of bits hz rests on
 	level      [2]float64 // the amplitude of each tone
