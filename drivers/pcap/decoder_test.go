@@ -141,6 +141,7 @@ func TestOddPackets(t *testing.T) {
 		"offloaded segment":   {frame: patched(data(10, big), 16, 0, 0), want: "1:" + big + " 1:close"},
 		"short IP header":     {frame: patched(frame, 14, 0x41), notes: []string{"a: packets with damaged headers: 1, first at packet 1"}},
 		"fragment past 64K":   {frame: patched(frame, 20, 0x1f, 0xff), notes: []string{"a: packets with damaged headers: 1, first at packet 1"}},
+		"ragged fragment":     {frame: patched(frame, 20, 0x20), notes: []string{"a: packets with damaged headers: 1, first at packet 1"}},
 		"MPLS":                {frame: wrap(macs+"8847 00010140", frame[14:]), notes: []string{"a: packets inside MPLS, PPPoE or IPsec: 1, first at packet 1"}},
 	} {
 		t.Run(name, func(t *testing.T) { play(t, capture(t, c.frame)).expect(c.want, c.notes...) })

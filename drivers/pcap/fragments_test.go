@@ -65,12 +65,25 @@ func TestFragmentsInAnyOrderGiveTheDatagramOnce(t *testing.T) {
 	})
 }
 
-// A capture on both sides of a router can hold one datagram split in two ways.
-func TestOverlappingFragmentsThatAgreeAreJoined(t *testing.T) {
-	var fs fragments
-	text := []byte("0123456789abcdefghijklmnopq")
-	fs.add(datagramKey{}, fragment{offset: 0, more: true, data: text[:16]}, epoch, place{})
-	if got := fs.add(datagramKey{}, fragment{offset: 8, data: text[8:]}, epoch, place{}); !bytes.Equal(got, text) {
-		t.Errorf("got %q, want %q", got, text)
+func TestFragmentsJoinOnlyIfTheyAgree(t *testing.T) {
+	text := []byte("0123456789abcdefghijklmnopqrstuv")
+	part := func(start, end int) fragment { return fragment{offset: start, more: true, data: text[start:end]} }
+	last := func(start, end int) fragment { return fragment{offset: start, data: text[start:end]} }
+	for name, c := range map[string]struct {
+		fragments []fragment
+		want      []byte
+	}{
+		"split in two ways by a router": {[]fragment{part(0, 16), last(8, 27)}, text[:27]},
+		"one lies beyond the last":      {[]fragment{last(8, 16), part(16, 24), part(0, 8)}, nil},
+		"the last ends before another":  {[]fragment{part(16, 24), last(8, 16), part(0, 8)}, text[:16]},
+	} {
+		var fs fragments
+		var got []byte
+		for _, f := range c.fragments {
+			got = fs.add(datagramKey{}, f, epoch, place{notes: new(notes)})
+		}
+		if !bytes.Equal(got, c.want) {
+			t.Errorf("%s: got %q, want %q", name, got, c.want)
+		}
 	}
 }

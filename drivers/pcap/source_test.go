@@ -135,7 +135,7 @@ func oddFiles() map[string]oddFile {
 		"over the wire length": {file: ethernetPcap(patched(recordA, 12, 1), recordB), want: "udp:a udp:b"},
 		"zeros at the end":     {file: ethernetPcap(recordA, make([]byte, 4096)), want: "udp:a"},
 		"huge packet": {
-			file: little.pcap(microseconds, math.MaxUint32, layers.LinkTypeEthernet, recordA, little.fields(0, 0, 1<<30, 1<<30), recordB),
+			file: little.pcap(microseconds, math.MaxUint32, layers.LinkTypeEthernet, recordA, little.fields(0, 0, 1<<30, 1<<30), make([]byte, 4<<20)),
 			want: "udp:a", notes: []string{"a: nothing could be read from packet 2 on: a packet claims 1073741824 bytes"},
 		},
 		"mixed links": {
@@ -174,6 +174,11 @@ func TestOddFiles(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestInterfacesAreLimited(t *testing.T) {
+	file := ethernetNG(bytes.Repeat(little.iface(layers.LinkTypeRaw), maxInterfaces))
+	play(t, file).expect("", "a: nothing could be read from packet 1 on: a section has more than 65536 interfaces")
 }
 
 func allocated(f func()) uint64 {

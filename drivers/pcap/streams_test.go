@@ -63,6 +63,7 @@ func TestStreams(t *testing.T) {
 		"ports reused, far ahead":        {script: []any{data(10, "ab"), data(1e9, "cd")}, want: "1:ab 1:close 2:cd 2:close"},
 		"ports reused, far behind":       {script: []any{data(1e9, "ab"), data(10, "cd")}, want: "1:ab 1:close 2:cd 2:close"},
 		"ports reused, just behind":      {script: []any{data(99, "ab"), time.Minute, data(10, "cd"), data(12, "ef")}, want: "1:ab 1:close 2:cd 2:ef 2:close"},
+		"ports reused, just after a FIN": {script: []any{fin(10, "ab"), data(99, "cd")}, want: "1:ab 1:close 2:cd 2:close"},
 		"numbers reused after a restart": {script: []any{syn(9), data(10, "ab"), time.Minute, syn(9), data(10, "cd")}, want: "1:ab 1:close 2:cd 2:close"},
 		"numbers reused after a FIN":     {script: []any{fin(10, "ab"), time.Hour, data(10, "cd")}, want: "1:ab 1:close 2:cd 2:close"},
 
@@ -123,6 +124,17 @@ func TestHeldDataIsLimited(t *testing.T) {
 				t.Errorf("%d streams, starting %.20q; want one to stop waiting early and none lost", len(got.streams), got.events[:3])
 			}
 		})
+	}
+}
+
+func TestNumbersThatALongConnectionPassedLongAgoStartANewOne(t *testing.T) {
+	const size = 32 << 10
+	var frames [][]byte
+	for i := range uint32(sequenceWindow/size + 1) {
+		frames = append(frames, data(i*size, strings.Repeat("x", size)))
+	}
+	if got := play(t, capture(t, frames, data(10, "INVITE"))); !bytes.HasSuffix(got.all(), []byte("INVITE")) {
+		t.Error("the new connection was taken for a retransmission")
 	}
 }
 
