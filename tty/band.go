@@ -20,6 +20,9 @@ const (
 	bandDelay    = bandOverlap / 2 // samples by which a tick lags the audio
 	tapScale     = 1 << 15
 
+	minGapTicks = 8
+	maxGapTicks = 100
+
 	historyTicks = 1024 // a power of two that reaches back to the oldest frame not yet read
 )
 
@@ -31,16 +34,19 @@ type tick struct {
 	// wide is the power of the whole line, less DC and hum, scaled so that a lone
 	// tone gives about i² + q². It is zero in digital silence and in an erasure.
 	wide float32
+	// erased is 1 if the audio was lost, and otherwise 0.
+	erased float32
 }
 
 func (t tick) value() complex128 { return complex(float64(t.i), float64(t.q)) }
 
 // band filters audio into ticks and keeps the last second of them.
 type band struct {
-	audio [bandOverlap + blockLength]int16
-	held  int // samples of the next block
-	ticks [historyTicks]tick
-	now   int64 // ticks so far
+	audio  [bandOverlap + blockLength]int16
+	held   int // samples of the next block
+	ticks  [historyTicks]tick
+	now    int64 // ticks so far
+	silent int64 // ticks of digital silence up to now
 }
 
 // fill takes samples up to the end of a block, and returns the rest.
@@ -54,10 +60,27 @@ func (b *band) fill(samples []int16) (rest []int16, full bool) {
 	filter(&block, &b.audio, &taps)
 	wrapped := copy(b.ticks[b.now%historyTicks:], block[:])
 	copy(b.ticks[:], block[wrapped:])
+	for n := range block {
+		if block[n].wide == 0 {
+			b.silent++
+		} else if b.silent > 0 {
+			b.endSilence(b.now + int64(n))
+		}
+	}
 	copy(b.audio[:], b.audio[blockLength:])
 	b.held = 0
 	b.now += blockTicks
 	return samples[n:], true
+}
+
+// endSilence takes a short gap of digital silence for an erasure: it is what a recorder writes for lost packets.
+func (b *band) endSilence(end int64) {
+	if minGapTicks <= b.silent && b.silent <= maxGapTicks && power(b.at(end-b.silent-3).value()) > minPower {
+		for t := end - b.silent; t < end; t++ {
+			b.ticks[t&(historyTicks-1)].erased = 1
+		}
+	}
+	b.silent = 0
 }
 
 // at returns a recent tick. Those from before the call are silent.
@@ -95,7 +118,7 @@ func filterPortable(block *[blockTicks]tick, audio *[bandOverlap + blockLength]i
 			a, b := int32(p[1]>>1-p[0]>>1), int32(p[2]>>1-p[1]>>1)
 			steps[n] = float32(a*a + b*b)
 		}
-		block[t] = tick{float32(i), float32(q), ((steps[0] + steps[2]) + (steps[1] + steps[3])) * wideScale}
+		block[t] = tick{i: float32(i), q: float32(q), wide: ((steps[0] + steps[2]) + (steps[1] + steps[3])) * wideScale}
 	}
 }
 
@@ -110,3 +133,8 @@ func scale(z complex128, by float64) complex128 { return complex(real(z)*by, ima
 
 // unwind returns the turn per tick that brings a tone to rest.
 func unwind(hz float64) complex128 { return cmplx.Rect(1, -2*math.Pi*hz/1000) }
+
+// hertz returns the frequency that makes a turn in so many ticks.
+func hertz(turn complex128, ticks float64) float64 {
+	return cmplx.Phase(turn) / (2 * math.Pi) * 1000 / ticks
+}

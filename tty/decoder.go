@@ -22,7 +22,7 @@ type Decoder struct {
 // NewDecoder returns a Decoder. It finds the sender's speed, tones, level and shift habit by itself.
 func NewDecoder() *Decoder {
 	d := new(Decoder)
-	d.receiver.unproven = make([]symbol, 0, maxUnproven)
+	d.receiver.judge.unproven = make([]symbol, 0, maxUnproven)
 	d.transcript.init()
 	return d
 }
@@ -59,4 +59,4 @@ func (d *Decoder) pad(samples int) {
 func (d *Decoder) Changes() []Turn { return d.transcript.changes() }
 
 // Detected reports whether a TTY has been heard, even one that sent only spaces.
-func (d *Decoder) Detected() bool { return d.receiver.sender.characters > 0 }
+func (d *Decoder) Detected() bool { return d.receiver.judge.sender.characters > 0 }

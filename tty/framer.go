@@ -1,9 +1,14 @@
 package tty
 
+import (
+	"math"
+	"slices"
+)
+
 // The framer's scores are in ticks: a start bit of pure space, where the line would rest on mark, gains 22.
 const (
-	faintPurity = 0.22 // below this a window holds neither tone, and counts against a frame
 	frameCost   = 2.5
+	foreignCost = 5  // to begin at 50 baud
 	speedCost   = 12 // to change speed
 )
 
@@ -12,7 +17,9 @@ const (
 	slackTicks = 6 // by which frames may overlap, for a fast sender with one stop bit
 
 	// verdictTicks is how long a frame may still be displaced by a better parse: two more frames.
-	verdictTicks = 320
+	verdictTicks = 260
+	// sittingTicks is how often the best parse is looked up.
+	sittingTicks = 4 * blockTicks
 )
 
 var speeds = [...]speed{baud45, baud50}
@@ -40,7 +47,7 @@ type framer struct {
 
 type sums struct {
 	spaces, marks complex128
-	band          float64
+	band, erased  float64
 }
 
 // A lane is the search at one speed. Both rings are indexed by step.
@@ -49,9 +56,6 @@ type lane struct {
 	parses [256]parse    // reaches across verdictTicks and a frame
 }
 
-// bitScore is how well the window that ends at a step would serve as each kind of bit.
-type bitScore struct{ start, data, stop float32 }
-
 // A parse is the best choice of frames up to a step.
 type parse struct {
 	gain float64
@@ -59,15 +63,21 @@ type parse struct {
 	lane int   // of that frame
 }
 
-// restart forgets the audio before tick t. A frame at other than the usual speed will cost doubt.
-func (f *framer) restart(t int64, usual speed, doubt float64) {
+// restart forgets the audio before tick t. The sender's speed is 0 if there has been none.
+func (f *framer) restart(t int64, usual speed) {
+	doubt := float64(speedCost)
+	if usual == 0 {
+		usual, doubt = baud45, foreignCost
+	}
 	f.next = t
 	f.carrier = [2]complex128{1, 1}
 	clear(f.sums[:])
 	for i := range f.lanes {
 		l, s := &f.lanes[i], speeds[i]
+		var silence bitScore
+		silence.score(window{length: float32(s)}, &bitScore{}, levels{})
 		for n := range l.scores {
-			l.scores[n] = scoreBit(0, 0, float32(s))
+			l.scores[n] = silence
 		}
 		var none parse
 		if s != usual {
@@ -79,40 +89,39 @@ func (f *framer) restart(t int64, usual speed, doubt float64) {
 	}
 }
 
-// advance scores one block with the given tones.
-func (f *framer) advance(b *band, hz [2]float64) {
+// advance scores one block.
+func (f *framer) advance(b *band, hz [2]float64, line levels) {
 	f.tuning[uint64(f.next/blockTicks)%32] = hz
 	spaceStep, markStep := unwind(hz[space]), unwind(hz[mark])
 	spaceCarrier, markCarrier := f.carrier[space], f.carrier[mark]
 	now := f.sums[(f.next/stepTicks-1)&15]
 	for t := f.next; t < f.next+blockTicks; t += stepTicks {
 		for n := range int64(stepTicks) {
-			z := b.at(t + n).value()
+			tick := b.at(t + n)
+			z := tick.value()
 			spaceCarrier *= spaceStep
 			markCarrier *= markStep
 			now.spaces += z * spaceCarrier
 			now.marks += z * markCarrier
 			now.band += power(z)
+			now.erased += float64(tick.erased)
 		}
 		step := t / stepTicks
 		f.sums[step&15] = now
 		for i, s := range speeds {
-			old := &f.sums[(step-int64(s/stepTicks))&15]
-			whole := 1 / (now.band - old.band + minPower)
-			f.lanes[i].scores[step&127] = scoreBit(float32(power(now.spaces-old.spaces)*whole), float32(power(now.marks-old.marks)*whole), float32(s))
+			scores, earlier := &f.lanes[i].scores, step-int64(s/stepTicks)
+			old := &f.sums[earlier&15]
+			w := window{
+				spaces: float32(power(now.spaces - old.spaces)), marks: float32(power(now.marks - old.marks)),
+				band: float32(now.band - old.band), erased: float32(now.erased - old.erased), length: float32(s),
+			}
+			scores[step&127].score(w, &scores[earlier&127], line)
 			f.extend(i, step)
 		}
 		f.changeSpeed(step)
 	}
 	f.carrier = [2]complex128{space: spaceCarrier, mark: markCarrier}
 	f.next += blockTicks
-}
-
-// scoreBit takes how many of a window's ticks each tone explains.
-func scoreBit(spaces, marks, length float32) bitScore {
-	contrast := spaces - marks
-	absence := min(0, max(spaces, marks)-faintPurity*length)
-	return bitScore{start: absence + contrast, data: absence + max(contrast, 0), stop: absence - max(contrast, 0)}
 }
 
 // extend finds a lane's best parse up to a step.
@@ -145,23 +154,45 @@ func (f *framer) before(lane int, step int64) *parse {
 	return &f.lanes[lane].parses[(step-int64(frameBits*speeds[lane]-slackTicks)/stepTicks)&255]
 }
 
-// take returns the oldest frame of the best parse that has not been taken, if it ended wait ticks ago.
-func (f *framer) take(wait int64) (frame, bool) {
-	step := f.next/stepTicks - 1
-	p := &f.lanes[0].parses[step&255]
-	if other := &f.lanes[1].parses[step&255]; other.gain > p.gain {
-		p = other
+// leader returns the best parse so far, counting in its favour a frame that is still arriving.
+// Without that, a false parse that happens to end now would win by explaining the newest space.
+func (f *framer) leader() *parse {
+	now := f.next/stepTicks - 1
+	best, bestGain := &f.lanes[0].parses[now&255], math.Inf(-1)
+	for i := range f.lanes {
+		l, bit := &f.lanes[i], int64(speeds[i]/stepTicks)
+		if p := &l.parses[now&255]; p.gain > bestGain {
+			best, bestGain = p, p.gain
+		}
+		for phase := range bit {
+			// The last whole bit of the arriving frame ended phase steps ago. Try each earlier one as its start.
+			data := float32(-frameCost)
+			for n := range int64(frameBits - 1) {
+				step := now - phase - n*bit
+				score := &l.scores[step&127]
+				p := f.before(i, step+(frameBits-1)*bit)
+				if gain := p.gain + float64(data+score.start); gain > bestGain {
+					best, bestGain = p, gain
+				}
+				data += score.data
+			}
+		}
 	}
-	var oldest *parse
-	for ; f.fresh(p); p = f.before(p.lane, p.end) {
-		oldest = p
+	return best
+}
+
+// take appends to due the frames of the best parse that ended at least wait ticks ago, oldest first.
+func (f *framer) take(due []frame, wait int64) []frame {
+	for p := f.leader(); f.fresh(p); p = f.before(p.lane, p.end) {
+		if end, s := p.endTick(), speeds[p.lane]; end <= f.next-wait {
+			due = append(due, frame{end - frameBits*int64(s), s, f.tuning[uint64((end-3*int64(s))/blockTicks)%32]})
+		}
 	}
-	if oldest == nil || oldest.endTick() > f.next-wait {
-		return frame{}, false
+	if len(due) > 0 {
+		f.emitted = due[0].start + frameBits*int64(due[0].speed)
 	}
-	f.emitted = oldest.endTick()
-	s := speeds[oldest.lane]
-	return frame{f.emitted - frameBits*int64(s), s, f.tuning[uint64((f.emitted-3*int64(s))/blockTicks)%32]}, true
+	slices.Reverse(due)
+	return due
 }
 
 // endTick returns the first tick after the parse's last frame.
@@ -171,5 +202,5 @@ func (p *parse) endTick() int64 { return (p.end + 1) * stepTicks }
 // A frame already taken cannot be recalled, so its successor may overlap it by a bit.
 func (f *framer) fresh(p *parse) bool {
 	end := p.endTick()
-	return end-(frameBits-1)*int64(speeds[p.lane]) >= f.emitted && end > f.next-verdictTicks-2*blockTicks
+	return end-(frameBits-1)*int64(speeds[p.lane]) >= f.emitted && end > f.next-verdictTicks-sittingTicks-blockTicks
 }

@@ -1,75 +1,81 @@
 package tty
 
-import "math"
+import (
+	"math"
+	"math/bits"
+)
 
 // quality says how much a character looks like a TTY's, and how little like speech or music.
 type quality struct {
-	level   [2]float64 // the amplitude of each tone, or 0 where it was all erased
-	fit     float64    // the share of the band's power that two steady, alternating tones explain
+	level   [2]float64 // the amplitude of each tone, or 0 where all of it was erased
+	fit     float64    // the share of the band's power that two steady tones, taking turns, explain
 	share   float64    // their share of the whole line's power
 	weakest float64    // the amplitude of the faintest bit, over its tone's level
-	leak    float64    // the amplitude of each tone where it should be off, over its level
+	leak    float64    // the amplitude of the tones where they should be off, over their level
 	present float64    // the share of the frame that was not erased
 }
 
 func assess(c *character) quality {
 	var (
-		q                   quality
 		on, off, ticks      [2]float64
-		amplitude           [frameBits]float64
 		inBand, wide, tones float64
 	)
-	for n := range frameBits {
-		b, t := &c.bits[n+1], c.code.tone(n)
-		amplitude[n] = magnitude(b.tone[t])
-		on[t] += amplitude[n]
-		off[1-t] += magnitude(b.tone[1-t])
+	frame := c.bits[1:]
+	for n := range frame {
+		b, t := &frame[n], c.code.tone(n)
+		on[t] += b.amplitude[t]
+		off[1-t] += b.amplitude[1-t]
 		ticks[t] += b.present
 		inBand += b.band
 		wide += b.wide
 	}
+	present := ticks[space] + ticks[mark]
+	q := quality{weakest: 1, present: present / float64(frameBits*c.speed)}
 	for t := range ticks {
-		if ticks[t] > 0 {
+		// The filter smears a tick or two of tone into an erasure, which is no measure of its level.
+		if ticks[t] > 3 && on[t] > 0 {
 			q.level[t] = on[t] / ticks[t]
+			q.leak += off[t] / q.level[t] / present
 			tones += on[t] * q.level[t]
 		}
 	}
-	q.present = (ticks[space] + ticks[mark]) / float64(frameBits*c.speed)
-	if q.level[space] == 0 || q.level[mark] == 0 {
-		q.fit, q.share, q.weakest = tones/(inBand+minPower), tones/(wide+minPower), 1
-		return q
-	}
-	q.fit, q.share = tones/inBand, tones/wide
-	q.leak = (off[space]/q.level[space] + off[mark]/q.level[mark]) / (ticks[space] + ticks[mark])
-	q.weakest = 1
-	for n, a := range amplitude {
-		if present := c.bits[n+1].present; present > float64(c.speed)/2 {
-			q.weakest = min(q.weakest, a/present/q.level[c.code.tone(n)])
+	q.fit, q.share = tones/(inBand+minPower), tones/(wide+minPower)
+	for n := range frame {
+		if b, t := &frame[n], c.code.tone(n); b.present > float64(c.speed)/2 && q.level[t] > 0 {
+			q.weakest = min(q.weakest, b.amplitude[t]/b.present/q.level[t])
 		}
 	}
 	return q
 }
 
-// decibels returns the ratio of two amplitudes.
-func decibels(a, b float64) float64 { return 20 * math.Log10(a/b) }
+// maxTwistDB is the most by which one tone may be louder than the other.
+const maxTwistDB = 16
 
-// evidence is what the character adds to the case that there is a TTY on the line. 1 is proof.
-func (q quality) evidence() float64 {
-	if q.level[space] == 0 || q.level[mark] == 0 || math.Abs(decibels(q.level[mark], q.level[space])) > 16 || q.weakest < 0.4 || q.fit < 0.3 {
+// evidence is what a character adds to the case that its sender is a TTY, where 1 is proof.
+//
+// Any tune may step once from a note near space to a note near mark, and so play a fair
+// backspace, T, O, M, V or LTRS. It hardly ever goes back and forth at the pace of bits.
+func (q quality) evidence(k code) float64 {
+	if q.level[space] == 0 || q.level[mark] == 0 || math.Abs(decibels(q.level[mark], q.level[space])) > maxTwistDB {
 		return 0
 	}
-	if q.fit > 0.8 && q.share > 0.5 && q.weakest > 0.7 && q.present > 0.7 {
-		return 1
+	var oneStep, several float64
+	switch {
+	case q.fit > 0.93 && q.share > 0.6 && q.weakest > 0.8 && q.leak < 0.15 && q.present > 0.7: // a fair line
+		oneStep, several = 1, 1
+	case q.fit > 0.72 && q.share > 0.55 && q.weakest > 0.3 && q.leak < 0.5 && q.present > 0.5: // a codec or an echo
+		oneStep, several = 0.3, 1
+	case q.fit > 0.33 && q.share > 0.06 && q.weakest > 0.45 && q.leak < 0.36: // noise or a talker
+		oneStep, several = 0.1, 0.3
 	}
-	return 0.26
+	if k.oneStep() {
+		return oneStep
+	}
+	return several
 }
 
-// owns reports whether a character of this quality could be the sender's.
-func (s *sender) owns(q quality) bool {
-	for t, level := range q.level {
-		if level > 0 && math.Abs(decibels(level, s.level[t])) > 7 {
-			return false
-		}
-	}
-	return q.fit > 0.45*s.fit && q.weakest > 0.2 && q.present > 0.3
-}
+// oneStep reports whether k's frame is a run of space and then a run of mark.
+func (k code) oneStep() bool { return bits.OnesCount8(uint8(codes-k)) == 1 }
+
+// decibels returns the ratio of two amplitudes.
+func decibels(a, b float64) float64 { return 20 * math.Log10(a/b) }

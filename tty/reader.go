@@ -12,6 +12,7 @@ const (
 // A bit is what the line held for one bit's time.
 type bit struct {
 	tone       [2]complex128 // matched filters
+	amplitude  [2]float64    // and their magnitudes
 	band, wide float64
 	present    float64 // ticks that were not erased
 }
@@ -44,9 +45,10 @@ func (r *reader) read(b *band, f frame, s *sender) character {
 			wide:    to.wide - from.wide,
 			present: to.present - from.present,
 		}
+		c.bits[n].amplitude = [2]float64{magnitude(c.bits[n].tone[0]), magnitude(c.bits[n].tone[1])}
 	}
 	for n, b := range c.bits[2 : 2+dataBits] {
-		if power(b.tone[mark]) > power(b.tone[space]) {
+		if b.amplitude[mark] > b.amplitude[space] {
 			c.code |= 1 << n
 		}
 	}
@@ -67,9 +69,7 @@ func (r *reader) integrate(b *band, from int64, ticks int, hz [2]float64) {
 		markCarrier *= markStep
 		inBand += power(z)
 		wide += float64(t.wide)
-		if t.wide > minPower {
-			present++
-		}
+		present += float64(1 - t.erased)
 		sum := &r.sums[n+1]
 		sum.tone[space], sum.tone[mark], sum.band, sum.wide, sum.present = spaces, marks, inBand, wide, present
 	}

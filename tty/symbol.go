@@ -1,9 +1,6 @@
 package tty
 
-import (
-	"math"
-	"math/cmplx"
-)
+import "math"
 
 // A cost is a negative log likelihood, in nats.
 type cost = float32
@@ -28,69 +25,53 @@ type symbol struct {
 	illegible bool
 }
 
-// weigh compares the character with the waveform of every code.
-//
-// Where the sender's phase is continuous, bits of one tone add up only if the right number of the
-// other tone is supposed between them. That gains a little in noise, and reads a bit that was lost whole.
-func (s *sender) weigh(c *character) symbol {
-	slip, trust := s.coherence()
-	w := weighing{bits: &c.bits, trust: trust, slip: [2]complex128{mark: slip, space: cmplx.Conj(slip)}}
-	w.descend(0, 0, [2]complex128{}, 0)
+// phaseSay is the most that phase can count against a code. Echoes and speech codecs bend
+// phase, so it only decides between codes that the strength of the tones leaves close.
+const phaseSay cost = 6
 
-	best, second := backspace, code(1)
-	if w.match[second] > w.match[best] {
-		best, second = second, best
-	}
-	for k := code(2); k < codes; k++ {
-		switch {
-		case k.shift():
-		case w.match[k] > w.match[best]:
-			best, second = k, best
-		case w.match[k] > w.match[second]:
-			second = k
+// weigh sets the character against every code.
+//
+// A tick of tone is taken to be worth a nat, as it is at the lowest signal-to-noise ratio that can be
+// read. On better lines it is worth more in theory, but errors of timing are then what counts.
+func (s *sender) weigh(c *character) symbol {
+	nat := math.Sqrt(s.level[mark] * s.level[space])
+	var against [codes]cost // indexed by the bits in which a code differs from c.code
+	for n, b := range c.bits[2 : 2+dataBits] {
+		margin := cost(math.Abs(b.amplitude[mark]-b.amplitude[space]) / nat)
+		for k := range 1 << n {
+			against[1<<n|k] = against[k] + margin
 		}
 	}
-	// A tick of tone is worth about a nat at the lowest signal-to-noise ratio that can be read.
-	// On better lines it is worth more in theory, but errors of timing are then what counts.
-	nat := math.Sqrt(s.level[mark] * s.level[space])
-	top := max(w.match[best], w.match[ltrs], w.match[figs])
-	against := func(k code) cost {
-		if margin := cost((top - w.match[k]) / nat); margin < certain {
-			return margin
+	least, leastStrain := never, 0.0
+	for flips, amplitude := range against {
+		if amplitude < certain+phaseSay {
+			strain := s.phase.strain(c, c.code^code(flips)) / nat
+			if against[flips] += min(cost(strain*s.phase.trust()), phaseSay); against[flips] < least {
+				least, leastStrain = against[flips], strain
+			}
+		}
+	}
+	s.phase.note(leastStrain)
+
+	of := func(k code) cost { return against[k^c.code] - least }
+	best, second := backspace, never
+	for k := code(1); k < codes; k++ {
+		switch {
+		case k.shift():
+		case of(k) < of(best):
+			best, second = k, of(best)
+		default:
+			second = min(second, of(k))
+		}
+	}
+	bound := func(k code) cost {
+		if of(k) < certain {
+			return of(k)
 		}
 		return never
 	}
 	return symbol{
-		start: int64(math.Round(c.start)), code: best,
-		asCode: against(best), asLtrs: against(ltrs), asFigs: against(figs),
-		illegible: cost((w.match[best]-w.match[second])/nat) < legible,
-	}
-}
-
-// A weighing walks the tree of all codes, a bit to a level.
-type weighing struct {
-	bits  *[spanBits]bit
-	slip  [2]complex128
-	trust float64
-	match [codes]float64
-}
-
-// descend extends the code k to bit n of the span. For each tone, expect is the sum of its bits so far.
-func (w *weighing) descend(n int, k code, expect [2]complex128, match float64) {
-	if n == spanBits {
-		w.match[k] = match
-		return
-	}
-	follow := func(k code) {
-		t := k.tone(n - 1)
-		var next [2]complex128
-		prior := scale(expect[t], w.trust)
-		next[t] = prior + w.bits[n].tone[t]
-		next[1-t] = expect[1-t] * w.slip[1-t]
-		w.descend(n+1, k, next, match+magnitude(next[t])-magnitude(prior))
-	}
-	follow(k)
-	if data := n - 2; data >= 0 && data < dataBits {
-		follow(k | 1<<data)
+		start: int64(math.Round(c.start)), code: best, illegible: second-of(best) < legible,
+		asCode: bound(best), asLtrs: bound(ltrs), asFigs: bound(figs),
 	}
 }

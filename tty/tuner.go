@@ -1,8 +1,8 @@
 package tty
 
 import (
-	"math"
 	"math/cmplx"
+	"slices"
 )
 
 const (
@@ -21,9 +21,11 @@ const (
 // The tuner listens to all audio, so it does little: it notes when each tone
 // was last heard, and estimates its frequency from the turn of its phase.
 type tuner struct {
-	heardAt [2]int64
-	drift   [2]complex128 // the weighted sum of each tone's turn from one slice to the next
-	recent  [2 * glanceSlices]slice
+	heardAt  [2]int64
+	drift    [2]complex128 // the weighted sum of each tone's turn from one slice to the next
+	loudness [8]float64    // the band's power in the latest blocks
+	quietest float64
+	recent   [2 * glanceSlices]slice
 }
 
 type slice struct {
@@ -55,6 +57,9 @@ func (u *tuner) listen(b *band) {
 		u.recent[glanceSlices+n].measure(b, from, &u.recent[glanceSlices+n-1])
 		u.glance((*[glanceSlices]slice)(u.recent[n+1:]), b.now)
 	}
+	g := u.recent[glanceSlices:]
+	u.loudness[b.now/blockTicks%8] = g[0].band + g[1].band + g[2].band + g[3].band
+	u.quietest = min(u.quietest*1.01+minPower, u.loudness[b.now/blockTicks%8])
 }
 
 func (s *slice) measure(b *band, from int64, before *slice) {
@@ -88,10 +93,15 @@ func (u *tuner) glance(g *[glanceSlices]slice, now int64) {
 	}
 }
 
+// levels returns the range of the band's power around the block that the framer is at.
+func (u *tuner) levels() levels {
+	return levels{loudest: float32(slices.Max(u.loudness[:])), quietest: float32(u.quietest)}
+}
+
 // hz returns the two tones as lately heard.
 func (u *tuner) hz() (hz [2]float64) {
 	for t, drift := range u.drift {
-		hz[t] = nominalHz[t] + cmplx.Phase(drift)/(2*math.Pi)*1000/sliceTicks
+		hz[t] = nominalHz[t] + hertz(drift, sliceTicks)
 	}
 	return hz
 }

@@ -1,0 +1,49 @@
+package tty
+
+// faintPurity is the share of a window's power below which it holds neither tone, and counts against a frame.
+const faintPurity = 0.22
+
+// A window is the line over one bit's time.
+type window struct {
+	spaces, marks  float32 // the power out of each matched filter
+	band           float32 // the power in
+	erased, length float32 // ticks
+}
+
+// levels are the band's power in its loudest and its quietest recent block.
+type levels struct{ loudest, quietest float32 }
+
+// A bitScore says how much better a window serves as each kind of bit than as a line at rest.
+// It counts ticks: a whole start bit of pure space gains 22.
+type bitScore struct {
+	start, data, stop float32
+
+	marks   float32 // ticks that mark explains
+	carrier float32 // the share of the window that either tone explains
+}
+
+// score rates a window, given the score of the one a bit earlier.
+func (s *bitScore) score(w window, before *bitScore, line levels) {
+	// Tones are judged by purity and not by strength, for twist and speech codecs can leave a good bit
+	// 15 dB down. But noise is now and then pure by chance, so a bit that opens a burst must also be loud.
+	opening := (1 - before.carrier) * (1 - before.carrier)
+	whole := 1 / (w.band + minPower + line.loudest*(0.003+0.25*opening))
+	spaces, marks := w.spaces*whole, w.marks*whole
+	stronger := max(spaces, marks)
+
+	absence := min(0, stronger-faintPurity*(w.length-w.erased))
+	contrast := spaces - marks
+	s.start = absence + contrast
+	s.data = absence + max(contrast, 0)
+	s.stop = absence - max(contrast, 0)
+	s.marks, s.carrier = marks, stronger/w.length
+
+	// GSM takes a frame to let go of a long mark, and turns the start bit into a faint smear. If mark
+	// has vanished and yet the line has not gone quiet, that is a start bit all the same.
+	if vanished := before.marks/2 - 2*marks; vanished > 0 && w.erased == 0 {
+		sound := max(0, w.band-3*line.quietest) / (w.band + minPower + 0.02*line.loudest)
+		if smear := sound*before.marks/2 - 2*marks; smear > 0 {
+			s.start = max(s.start, smear-1.5)
+		}
+	}
+}
