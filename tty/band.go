@@ -1,29 +1,22 @@
 package tty
 
-import (
-	"math"
-	"math/cmplx"
-)
-
 // SampleRate is the rate, in hertz, of all audio in and out.
 const SampleRate = 8000
 
 const (
-	tickSamples = SampleRate / 1000 // past the band filter, time is counted in ticks of 1 ms
-	blockTicks  = 20                // the decoder moves a block at a time, however the audio arrives
-	blockLength = blockTicks * tickSamples
+	tickSamples  = SampleRate / 1000 // past the band filter, time is counted in ticks of 1 ms
+	blockTicks   = 20                // the decoder moves a block at a time, however the audio arrives
+	blockSamples = blockTicks * tickSamples
 
-	bandTaps     = 40
-	bandCentreHz = 1600
-	bandEdgeHz   = 420 // either side of the centre: both tones, 5 % off tune, and their keying
-	bandOverlap  = bandTaps - tickSamples
-	bandDelay    = bandOverlap / 2 // samples by which a tick lags the audio
-	tapScale     = 1 << 15
+	// historyTicks is a power of two that reaches back to the oldest frame not yet read.
+	historyTicks = 1024
 
+	// minPower is the power of a tick of tone at -60 dBm0. Nothing fainter is listened to.
+	minPower = 1.5e10
+
+	// Recorders write digital silence for lost packets. A gap of this length in live audio is taken for that.
 	minGapTicks = 8
 	maxGapTicks = 100
-
-	historyTicks = 1024 // a power of two that reaches back to the oldest frame not yet read
 )
 
 // A tick is a millisecond of the line.
@@ -32,109 +25,82 @@ type tick struct {
 	// value a tick, a tone of f hertz simply turns by f/1000 of a circle.
 	i, q float32
 	// wide is the power of the whole line, less DC and hum, scaled so that a lone
-	// tone gives about i² + q². It is zero in digital silence and in an erasure.
+	// tone gives about i² + q². It is zero in digital silence.
 	wide float32
 	// erased is 1 if the audio was lost, and otherwise 0.
 	erased float32
 }
 
-func (t tick) value() complex128 { return complex(float64(t.i), float64(t.q)) }
+func (t *tick) value() complex128 { return complex(float64(t.i), float64(t.q)) }
 
-// band filters audio into ticks and keeps the last second of them.
+// The band filters audio into ticks, and keeps the last second of them.
 type band struct {
-	audio  [bandOverlap + blockLength]int16
-	held   int // samples of the next block
+	audio  [filterOverlap + blockSamples]int16
+	held   int    // samples of the next block
+	lost   uint32 // a bit for each coming tick that is known to be erased
+	silent int64  // ticks of digital silence up to now
+	now    int64  // ticks so far
 	ticks  [historyTicks]tick
-	now    int64 // ticks so far
-	silent int64 // ticks of digital silence up to now
-}
-
-// fill takes samples up to the end of a block, and returns the rest.
-func (b *band) fill(samples []int16) (rest []int16, full bool) {
-	n := copy(b.audio[bandOverlap+b.held:], samples)
-	b.held += n
-	if b.held < blockLength {
-		return nil, false
-	}
-	var block [blockTicks]tick
-	filter(&block, &b.audio, &taps)
-	wrapped := copy(b.ticks[b.now%historyTicks:], block[:])
-	copy(b.ticks[:], block[wrapped:])
-	for n := range block {
-		if block[n].wide == 0 {
-			b.silent++
-		} else if b.silent > 0 {
-			b.endSilence(b.now + int64(n))
-		}
-	}
-	copy(b.audio[:], b.audio[blockLength:])
-	b.held = 0
-	b.now += blockTicks
-	return samples[n:], true
-}
-
-// endSilence takes a short gap of digital silence for an erasure: it is what a recorder writes for lost packets.
-func (b *band) endSilence(end int64) {
-	if minGapTicks <= b.silent && b.silent <= maxGapTicks && power(b.at(end-b.silent-3).value()) > minPower {
-		for t := end - b.silent; t < end; t++ {
-			b.ticks[t&(historyTicks-1)].erased = 1
-		}
-	}
-	b.silent = 0
 }
 
 // at returns a recent tick. Those from before the call are silent.
-func (b *band) at(t int64) tick { return b.ticks[t&(historyTicks-1)] }
+func (b *band) at(t int64) *tick { return &b.ticks[t&(historyTicks-1)] }
 
-// taps are the real and imaginary parts of a windowed sinc, moved up to the band.
-// They are integers so that vector and portable code agree to the last bit.
-var taps = func() (taps [2][bandTaps]int16) {
-	for n := range bandTaps {
-		x := float64(n) - (bandTaps-1)/2.0
-		lowPass := math.Sin(2*math.Pi*bandEdgeHz/SampleRate*x) / (math.Pi * x)
-		hann := 0.5 + 0.5*math.Cos(2*math.Pi*x/(bandTaps+4))
-		tap := cmplx.Rect(tapScale*lowPass*hann, -2*math.Pi*bandCentreHz/SampleRate*x)
-		taps[0][n], taps[1][n] = int16(math.Round(real(tap))), int16(math.Round(imag(tap)))
+// samples returns how many samples have been taken.
+func (b *band) samples() int64 { return b.now*tickSamples + int64(b.held) }
+
+// fill takes samples up to the end of a block, and returns how many it took.
+func (b *band) fill(samples []int16) int {
+	n := copy(b.audio[filterOverlap+b.held:], samples)
+	b.held += n
+	return n
+}
+
+// erase is fill for samples that were lost.
+func (b *band) erase(samples int) int {
+	n := min(samples, blockSamples-b.held)
+	clear(b.audio[filterOverlap+b.held:][:n])
+	nearest := func(sample int) int { return (sample + filterDelay + tickSamples/2) / tickSamples }
+	b.lost |= 1<<nearest(b.held+n) - 1<<nearest(b.held)
+	b.held += n
+	return n
+}
+
+// advance turns a full block of audio into ticks, and returns them.
+func (b *band) advance(block *[blockTicks]tick) {
+	filter(block, &b.audio, &taps)
+	copy(b.audio[:], b.audio[blockSamples:])
+	wrapped := copy(b.ticks[b.now&(historyTicks-1):], block[:])
+	copy(b.ticks[:], block[wrapped:])
+	for n := range block {
+		switch t := b.now + int64(n); {
+		case b.lost>>n&1 != 0:
+			b.at(t).erased, b.silent = 1, 0
+		case block[n].wide == 0:
+			b.silent++
+		case b.silent > 0:
+			b.endSilence(t)
+		}
 	}
-	return taps
-}()
+	b.held, b.lost, b.now = 0, b.lost>>blockTicks, b.now+blockTicks
+}
 
-// wideScale undoes the gain, for a tone in the band, of summing the squares of half of each step between samples.
-const wideScale = tapScale * tapScale / 7.0
-
-// filterPortable turns a block of audio into ticks.
-func filterPortable(block *[blockTicks]tick, audio *[bandOverlap + blockLength]int16, taps *[2][bandTaps]int16) {
-	for t := range block {
-		x := (*[bandTaps]int16)(audio[t*tickSamples:])
-		var i, q int32
-		for n := range bandTaps / 2 { // the real taps are even about the middle, the imaginary ones odd
-			early, late := int32(x[n]), int32(x[bandTaps-1-n])
-			i += (early + late) * int32(taps[0][n])
-			q += (early - late) * int32(taps[1][n])
-		}
-		var steps [tickSamples / 2]float32
-		for n := range steps {
-			p := x[bandDelay+2*n-1:]
-			a, b := int32(p[1]>>1-p[0]>>1), int32(p[2]>>1-p[1]>>1)
-			steps[n] = float32(a*a + b*b)
-		}
-		block[t] = tick{i: float32(i), q: float32(q), wide: ((steps[0] + steps[2]) + (steps[1] + steps[3])) * wideScale}
+func (b *band) endSilence(end int64) {
+	start := end - b.silent
+	b.silent = 0
+	// Comfort noise also rounds to zero now and then. The tick looked at is the last clear of the gap.
+	if end-start < minGapTicks || end-start > maxGapTicks || power(b.at(start-3).value()) < minPower {
+		return
+	}
+	for t := start; t < end; t++ {
+		b.at(t).erased = 1
 	}
 }
 
-// power is the square of the magnitude.
-func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
-// magnitude is cmplx.Abs without its care for overflow, which costs more than the root.
-func magnitude(z complex128) float64 { return math.Sqrt(power(z)) }
-
-// scale multiplies by a real number.
-func scale(z complex128, by float64) complex128 { return complex(real(z)*by, imag(z)*by) }
-
-// unwind returns the turn per tick that brings a tone to rest.
-func unwind(hz float64) complex128 { return cmplx.Rect(1, -2*math.Pi*hz/1000) }
-
-// hertz returns the frequency that makes a turn in so many ticks.
-func hertz(turn complex128, ticks float64) float64 {
-	return cmplx.Phase(turn) / (2 * math.Pi) * 1000 / ticks
+// erasedBetween counts the erased ticks in a recent span.
+func (b *band) erasedBetween(from, to int64) (ticks int) {
+	for t := max(from, b.now-historyTicks); t < to; t++ {
+		ticks += int(b.at(t).erased)
+	}
+	return ticks
 }

@@ -12,6 +12,9 @@ const (
 	ltrs      code = 31
 
 	codes = 32
+
+	// illegible takes the place of a code that could not be read.
+	illegible code = codes
 )
 
 // The two shifts of a US TTY, by code. They differ from a teleprinter's in

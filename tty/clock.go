@@ -11,6 +11,7 @@ type clock struct {
 
 const (
 	rhythmTicks    = 4   // a character further than this from the beat is not on it
+	settledBeats   = 4   // a typist does not keep to the beat for so many by chance
 	backToBackBits = 8.5 // from start bit to start bit, with the longest stop bit
 )
 
@@ -28,11 +29,20 @@ func (k *clock) learn(start float64, s speed) {
 	k.last = start
 	switch {
 	case math.Abs(interval-k.period) <= rhythmTicks:
-		k.beats++
+		k.beats = min(k.beats+1, 4*settledBeats)
 		k.period += (interval - k.period) / float64(min(k.beats+1, 5))
-	case interval < backToBackBits*float64(s) && k.beats < 4:
+	case interval < backToBackBits*float64(s) && k.beats < settledBeats:
 		k.period, k.beats = interval, 0
 	default:
 		k.beats /= 2
 	}
+}
+
+// beatsTo returns how many periods after the last character start is, or 0 if it is off the beat or there is none.
+func (k *clock) beatsTo(start float64) int {
+	beats := math.Round((start - k.last) / k.period)
+	if k.beats < settledBeats || math.Abs(start-k.last-beats*k.period) > rhythmTicks {
+		return 0
+	}
+	return int(beats)
 }

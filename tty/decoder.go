@@ -7,7 +7,7 @@ type Turn struct {
 	// Start is the number of samples, written or lost, before the turn's first character.
 	Start int64
 	// Text has no outer white space, and may become empty after backspaces.
-	// U+FFFD stands where a character was sent but could not be read.
+	// U+FFFD stands where something was sent but could not be read.
 	Text string
 	// Alternate is the whole turn in the other shift reading while doubt remains, and otherwise empty.
 	Alternate string
@@ -22,7 +22,7 @@ type Decoder struct {
 // NewDecoder returns a Decoder. It finds the sender's speed, tones, level and shift habit by itself.
 func NewDecoder() *Decoder {
 	d := new(Decoder)
-	d.receiver.judge.unproven = make([]symbol, 0, maxUnproven)
+	d.receiver.judge.init(&d.receiver.band, &d.transcript)
 	d.transcript.init()
 	return d
 }
@@ -30,28 +30,26 @@ func NewDecoder() *Decoder {
 // Write takes the next audio, at SampleRate. The text does not depend on how the audio is split.
 func (d *Decoder) Write(samples []int16) {
 	for len(samples) > 0 {
-		var full bool
-		if samples, full = d.receiver.band.fill(samples); full {
-			d.receiver.step(&d.transcript)
-		}
+		samples = samples[d.receiver.band.fill(samples):]
+		d.receiver.step()
 	}
 }
 
-// Lose notes that audio is missing, as when RTP packets are lost.
+// Lose notes that audio is missing, as when RTP packets are lost. Bits in it are recovered from those
+// around them where that is possible. A loss that could hide a whole character leaves U+FFFD in the text.
 func (d *Decoder) Lose(samples int) {
-	d.pad(samples)
+	if samples > 0 {
+		from := d.receiver.band.samples()
+		d.receiver.judge.lose(from, from+int64(samples))
+		d.receiver.erase(samples)
+	}
 }
 
 // Flush reads the characters that are still waiting for more audio. Call it when the audio has ended.
 func (d *Decoder) Flush() {
-	d.pad((leadTicks + verdictTicks + 2*gateTicks) * tickSamples)
-}
-
-func (d *Decoder) pad(samples int) {
-	var silence [blockLength]int16
-	for ; samples > 0; samples -= blockLength {
-		d.Write(silence[:min(samples, blockLength)])
-	}
+	const padding = settleTicks * tickSamples
+	d.receiver.erase(padding)
+	d.transcript.padding += padding
 }
 
 // Changes returns, in order, the turns that are new or revised since it was last called, or nil.

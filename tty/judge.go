@@ -7,41 +7,54 @@ const (
 	patienceTicks = 10_000
 	maxUnproven   = 12
 
-	// A clear copy of a character, much quieter and this soon after it, is its echo from the far end.
+	// A character this soon after the sender's, and this much quieter, is an echo from the far end.
 	echoTicks = 700
 	echoDB    = -10
 
-	retuneHz = 10 // the sender and the tuner may differ by this much before one is put to the test
+	// retuneHz is by how much the sender and the tuner may differ before they are put to the test.
+	retuneHz = 10
 )
 
 var debug func(kind string, c *character, q quality, s *sender)
 
-// The judge decides whose each frame is, and lets through only those of a proven TTY.
+// The judge decides whose each frame is, and gives the transcript only those of a proven TTY.
 type judge struct {
 	reader reader
+	out    *transcript
 	sender sender // the TTY last proven
 
 	stranger sender // what may be another TTY, or speech, or music
 	evidence float64
 	unproven []symbol
+
+	outages  outages
+	unmarked outage // the last that fell after no typing, and so is marked only if typing follows
 }
 
-func (j *judge) hear(b *band, f frame, out *transcript) {
-	if c, q, ok := j.try(b, f, &j.sender); ok {
+func (j *judge) init(b *band, out *transcript) {
+	j.reader.band, j.out = b, out
+	j.unproven = make([]symbol, 0, maxUnproven)
+	j.outages = make(outages, 0, settleTicks/outageTicks+2)
+}
+
+// hear takes the next frame.
+func (j *judge) hear(f frame) {
+	j.settle(f.start)
+	if c, q, ok := j.try(f, &j.sender); ok {
 		if debug != nil {
 			debug("own", &c, q, &j.sender)
 		}
-		out.add(j.sender.accept(b, &c, q))
+		j.pass(j.sender.accept(&c, q, j.reader.band))
 		j.dismiss()
 		return
 	}
 	if float64(f.start)-j.stranger.clock.last > patienceTicks || len(j.unproven) == maxUnproven {
 		j.dismiss()
 	}
-	c, q, ok := j.try(b, f, &j.stranger)
+	c, q, ok := j.try(f, &j.stranger)
 	if !ok {
 		newcomer := sender{hz: f.hz}
-		c = j.reader.read(b, f, &newcomer)
+		c = j.reader.read(f, &newcomer)
 		q = assess(&c)
 		if debug != nil {
 			debug("new", &c, q, &newcomer)
@@ -51,14 +64,12 @@ func (j *judge) hear(b *band, f frame, out *transcript) {
 		}
 		j.dismiss()
 		j.stranger = newcomer
-	} else if debug != nil {
-		debug("more", &c, q, &j.stranger)
 	}
 	j.evidence += j.weight(&c, q)
-	j.unproven = append(j.unproven, j.stranger.accept(b, &c, q))
+	j.unproven = append(j.unproven, j.stranger.accept(&c, q, j.reader.band))
 	if j.evidence >= 1 {
 		for _, s := range j.unproven {
-			out.add(s)
+			j.pass(s)
 		}
 		j.sender = j.stranger
 		j.dismiss()
@@ -66,38 +77,40 @@ func (j *judge) hear(b *band, f frame, out *transcript) {
 }
 
 // try reads a frame as a sender's, and reports whether it is.
-func (j *judge) try(b *band, f frame, s *sender) (character, quality, bool) {
+func (j *judge) try(f frame, s *sender) (character, quality, bool) {
 	if s.characters == 0 {
 		return character{}, quality{}, false
 	}
-	c := j.reader.read(b, f, s)
+	c := j.reader.read(f, s)
 	q := assess(&c)
-	// A sender's tones are followed closely, and so can be lost; the tuner is coarse, and can be fooled by speech.
-	if max(math.Abs(f.hz[mark]-s.hz[mark]), math.Abs(f.hz[space]-s.hz[space])) > retuneHz {
-		retuned := *s
-		retuned.hz, retuned.pairs, retuned.phase = f.hz, [2]float64{}, phase{}
-		other := j.reader.read(b, f, &retuned)
-		if better := assess(&other); better.fit > 1.2*q.fit && better.evidence(other.code) > 0 {
-			if !retuned.owns(&other, better) || better.fit < 0.85*s.fit || better.share < 0.7*s.share {
-				return c, q, false
-			}
-			*s, c, q = retuned, other, better
-		}
+	if max(math.Abs(f.hz[mark]-s.hz[mark]), math.Abs(f.hz[space]-s.hz[space])) <= retuneHz {
+		return c, q, s.owns(&c, q)
 	}
-	return c, q, s.owns(&c, q)
+	// The sender's tones are followed closely, and so can be lost. The tuner is coarse, and speech can pull it.
+	retuned := *s
+	retuned.hz, retuned.pairs, retuned.phase = f.hz, [2]float64{}, phase{}
+	other := j.reader.read(f, &retuned)
+	better := assess(&other)
+	switch {
+	case better.fit < 1.2*q.fit || better.evidence(other.code) == 0:
+		return c, q, s.owns(&c, q)
+	case retuned.owns(&other, better) && better.fit > 0.85*s.fit && better.share > 0.7*s.share:
+		*s = retuned
+		return other, better, true
+	}
+	return c, q, false
 }
 
-// weight is the evidence in a stranger's next character. Music repeats itself, so a character
-// that a tune could play counts once; and a tune seldom plays two characters back to back.
+// weight is the evidence in a stranger's next character. A tune seldom plays two characters back to
+// back. But it does repeat itself, so one that it could play counts only if it is new and stands out.
 func (j *judge) weight(c *character, q quality) float64 {
 	evidence := q.evidence(c.code)
-	if evidence == 0 || evidence == 1 || len(j.unproven) == 0 {
+	switch {
+	case evidence == 0 || evidence == 1 || len(j.unproven) == 0:
 		return evidence
-	}
-	if c.start-j.stranger.clock.last < backToBackBits*float64(c.speed) {
+	case c.start-j.stranger.clock.last < backToBackBits*float64(c.speed):
 		return evidence + 0.15
-	}
-	if c.code.oneStep() && q.share < 0.55 || c.code == j.unproven[len(j.unproven)-1].code && c.code.oneStep() {
+	case c.code.oneStep() && (q.share < standsOut || c.code == j.unproven[len(j.unproven)-1].code):
 		return 0
 	}
 	return evidence
@@ -114,13 +127,38 @@ func (j *judge) dismiss() {
 	j.stranger, j.evidence, j.unproven = sender{}, 0, j.unproven[:0]
 }
 
-func (s *sender) accept(b *band, c *character, q quality) symbol {
-	gap := c.start - s.clock.last
-	s.learn(c, q)
-	sym := s.weigh(c)
-	sym.missed = never
-	if gap > 13.5*float64(c.speed) {
-		sym.missed = 6
+// lose notes a run of lost samples.
+func (j *judge) lose(from, to int64) {
+	if j.unmarked.long() && j.unmarked.to == from {
+		j.unmarked.to = to
+		return
 	}
-	return sym
+	j.outages.add(from, to)
+}
+
+// settle marks the outages that began before tick t, all frames before which have been heard.
+func (j *judge) settle(t int64) {
+	for o, ok := j.outages.next(t); ok; o, ok = j.outages.next(t) {
+		j.unmarked = o
+		if j.sender.characters > 0 && float64(o.startTick())-j.sender.clock.last < typingTicks {
+			j.mark(o.startTick())
+		}
+	}
+}
+
+func (j *judge) mark(t int64) {
+	j.out.add(symbol{start: t, code: illegible, asLtrs: never, asFigs: never})
+	j.unmarked = outage{}
+}
+
+// pass gives the transcript a symbol, after a mark for what was lost just before it.
+func (j *judge) pass(s symbol) {
+	if o := j.unmarked; o.long() && o.startTick() < s.start && s.start-o.endTick() < typingTicks {
+		j.mark(min(o.endTick(), s.start))
+	}
+	if s.skipped {
+		// A short erasure that hides a whole frame has nearly always hidden a shift code, which has little space in it.
+		j.out.add(symbol{start: s.start, code: illegible, asCode: 3})
+	}
+	j.out.add(s)
 }

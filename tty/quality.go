@@ -48,8 +48,10 @@ func assess(c *character) quality {
 	return q
 }
 
-// maxTwistDB is the most by which one tone may be louder than the other.
-const maxTwistDB = 16
+const (
+	maxTwistDB = 16   // by which one tone may be louder than the other
+	standsOut  = 0.55 // a share of the line that one voice in a piece of music seldom has
+)
 
 // evidence is what a character adds to the case that its sender is a TTY, where 1 is proof.
 //
@@ -63,7 +65,7 @@ func (q quality) evidence(k code) float64 {
 	switch {
 	case q.fit > 0.93 && q.share > 0.6 && q.weakest > 0.8 && q.leak < 0.15 && q.present > 0.7: // a fair line
 		oneStep, several = 1, 1
-	case q.fit > 0.72 && q.share > 0.55 && q.weakest > 0.3 && q.leak < 0.5 && q.present > 0.5: // a codec or an echo
+	case q.fit > 0.72 && q.share > standsOut && q.weakest > 0.3 && q.leak < 0.5 && q.present > 0.5: // a codec or an echo
 		oneStep, several = 0.3, 1
 	case q.fit > 0.33 && q.share > 0.06 && q.weakest > 0.45 && q.leak < 0.36: // noise or a talker
 		oneStep, several = 0.1, 0.3
@@ -76,6 +78,3 @@ func (q quality) evidence(k code) float64 {
 
 // oneStep reports whether k's frame is a run of space and then a run of mark.
 func (k code) oneStep() bool { return bits.OnesCount8(uint8(codes-k)) == 1 }
-
-// decibels returns the ratio of two amplitudes.
-func decibels(a, b float64) float64 { return 20 * math.Log10(a/b) }

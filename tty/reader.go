@@ -27,12 +27,13 @@ type character struct {
 
 // The reader measures a frame closely, with the tones of a given sender.
 type reader struct {
+	band *band
 	sums [spanTicks + 1]bit // running sums from searchTicks before the span
 }
 
-func (r *reader) read(b *band, f frame, s *sender) character {
+func (r *reader) read(f frame, s *sender) character {
 	length := int(f.speed)
-	r.integrate(b, f.start-int64(length+searchTicks), spanBits*length+2*searchTicks, s.hz)
+	r.integrate(f.start-int64(length+searchTicks), spanBits*length+2*searchTicks, s.hz)
 
 	c := character{speed: f.speed}
 	c.start = s.clock.steady(float64(f.start + int64(r.align(length))))
@@ -55,13 +56,13 @@ func (r *reader) read(b *band, f frame, s *sender) character {
 	return c
 }
 
-func (r *reader) integrate(b *band, from int64, ticks int, hz [2]float64) {
+func (r *reader) integrate(from int64, ticks int, hz [2]float64) {
 	spaceStep, markStep := unwind(hz[space]), unwind(hz[mark])
 	spaceCarrier, markCarrier := complex(1, 0), complex(1, 0)
 	var spaces, marks complex128
 	var inBand, wide, present float64
 	for n := range ticks {
-		t := b.at(from + int64(n))
+		t := r.band.at(from + int64(n))
 		z := t.value()
 		spaces += z * spaceCarrier
 		marks += z * markCarrier

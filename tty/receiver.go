@@ -5,9 +5,11 @@ const (
 	leadTicks = 120
 	// The gate opens when both tones are heard within this time, and closes as long after the last space.
 	gateTicks = 180
+	// settleTicks is the longest that a frame waits, from its start, to be judged.
+	settleTicks = frameBits*22 + leadTicks + verdictTicks + sittingTicks + blockTicks
 )
 
-// The receiver runs the stages from ticks to frames, the costly ones only while there may be a TTY.
+// The receiver runs the stages of the decoder, the costly ones only while there may be a TTY.
 type receiver struct {
 	band      band
 	tuner     tuner
@@ -16,33 +18,60 @@ type receiver struct {
 	openUntil int64 // the tick up to which the framer has work
 }
 
-// step handles the block that the band has just taken.
-func (r *receiver) step(out *transcript) {
-	r.tuner.listen(&r.band)
+// step runs the stages if the band has a full block.
+func (r *receiver) step() {
+	if r.band.held < blockSamples {
+		return
+	}
+	var block [blockTicks]tick
+	r.band.advance(&block)
+	r.tuner.listen(&block, r.band.now)
+	if r.gate() {
+		r.frame()
+	}
+	r.judge.settle(r.band.now - settleTicks)
+}
+
+// gate reports whether the framer has work. When it opens, the framer goes back for what opened it.
+func (r *receiver) gate() bool {
 	now, heard := r.band.now, r.tuner.heardAt
 	if r.framer.next >= r.openUntil {
 		if older := min(heard[mark], heard[space]); older == 0 || now-older > gateTicks {
-			return
+			return false
 		}
 		r.framer.restart(max(r.framer.next, now-gateTicks-3*blockTicks), r.judge.sender.speed)
 	}
 	r.openUntil = heard[space] + gateTicks + blockTicks
+	return true
+}
 
-	for r.framer.next < min(r.openUntil, now-leadTicks) {
+func (r *receiver) frame() {
+	for r.framer.next < min(r.openUntil, r.band.now-leadTicks) {
 		r.framer.advance(&r.band, r.tuner.hz(), r.tuner.levels())
 		switch {
 		case r.framer.next >= r.openUntil:
-			r.deliver(0, out)
+			r.deliver(0)
 		case r.framer.next%sittingTicks == 0:
-			r.deliver(verdictTicks, out)
+			r.deliver(verdictTicks)
 		}
 	}
 }
 
-// deliver hands on the frames that ended at least wait ticks ago.
-func (r *receiver) deliver(wait int64, out *transcript) {
+// deliver hands the judge the frames that ended at least wait ticks ago.
+func (r *receiver) deliver(wait int64) {
 	var due [4]frame
 	for _, f := range r.framer.take(due[:0], wait) {
-		r.judge.hear(&r.band, f, out)
+		r.judge.hear(f)
 	}
+}
+
+// erase takes samples that were lost.
+func (r *receiver) erase(samples int) {
+	// Once the whole history is erased, more of the same changes nothing but the time.
+	const enough = 2 * historyTicks * tickSamples
+	skipped := max(0, samples-enough) / blockSamples
+	for samples -= skipped * blockSamples; samples > 0; r.step() {
+		samples -= r.band.erase(samples)
+	}
+	r.band.now += int64(skipped) * blockTicks
 }

@@ -23,11 +23,13 @@ const (
 var afterSpaceInFigures = [habits]mode{explicit: undecided, unshifts: inLetters, plain: inFigures}
 
 const (
-	plainPrior    cost = 2.5 // most keyboards send FIGS again after a space
-	opensInFigs   cost = 5   // the audio began after the sender's FIGS
-	needlessShift cost = 5   // keyboards repeat the shift now and then
-	changeOfHabit cost = 14  // keeps every habit in reach
-	otherKeyboard cost = 3   // a change of habit or shift where another party may have taken over
+	plainPrior       cost = 2.5 // most keyboards send FIGS again after a space
+	unheardShift     cost = 8   // before the audio began, or by the other party during a pause
+	needlessShift    cost = 5   // keyboards repeat the shift now and then
+	unknownCharacter cost = 3   // about what sense charges for any other
+	hiddenShift      cost = 2.5
+	changeOfHabit    cost = 14 // keeps every habit in reach
+	otherKeyboard    cost = 3  // a change of habit where another party may have taken over
 
 	// doubt is the margin within which another reading is worth showing: about one chance in fifty.
 	doubt cost = 4
@@ -70,7 +72,7 @@ func (s *shifter) init() {
 	s.paths.clear()
 	for h, prior := range [habits]cost{plain: plainPrior} {
 		s.paths[h][inLetters][0].cost = prior
-		s.paths[h][inFigures][0].cost = prior + opensInFigs
+		s.paths[h][inFigures][0].cost = prior + unheardShift
 	}
 }
 
@@ -190,6 +192,14 @@ func (s *shifter) step(n int, sym *symbol, opensBurst bool) {
 
 func (s *shifter) stepCode(n int, sym *symbol, at state, p *path) {
 	c := p.cost + sym.asCode
+	if sym.code == illegible {
+		// It may have been, or have stood for, a shift code too.
+		s.spare.offer(at, c+unknownCharacter, p.context, &p.reading)
+		for m := range undecided {
+			s.spare.offer(state{at.habit, m}, c+unknownCharacter+hiddenShift, gap, &p.reading)
+		}
+		return
+	}
 	if !sym.code.prints() {
 		if sym.code == spaceBar && at.mode == inFigures {
 			at.mode = afterSpaceInFigures[at.habit]

@@ -17,12 +17,36 @@ const (
 // A symbol is a received character, with only the doubt that bears on the shift.
 type symbol struct {
 	start int64 // ticks
-	code  code  // the likeliest code that is not a shift code
+	code  code  // the likeliest code that is not a shift code, or illegible
 	// What the tones say against its being that code, LTRS or FIGS. One of the three is zero.
 	asCode, asLtrs, asFigs cost
 	// missed is the cost of supposing that a shift code went unheard just before.
-	missed    cost
-	illegible bool
+	missed cost
+	// skipped says that the sender's rhythm shows a frame missing just before.
+	skipped bool
+}
+
+// accept learns from a character of the sender's, and returns it as a symbol.
+func (s *sender) accept(c *character, q quality, b *band) symbol {
+	last, beats := s.clock.last, s.clock.beatsTo(c.start)
+	s.learn(c, q)
+	sym := s.weigh(c)
+
+	// On a line that is clear and whole, a shift code that was not heard was not sent.
+	frameTicks := float64(frameBits * c.speed)
+	erased := b.erasedBetween(int64(last+frameTicks), sym.start) > int(c.speed)/2
+	switch {
+	case c.start-last < 2*frameTicks-2*slackTicks:
+		sym.missed = never
+	case erased:
+		sym.missed = 3
+	case s.fit < 0.93 || q.fit < 0.93:
+		sym.missed = 7
+	default:
+		sym.missed = never
+	}
+	sym.skipped = sym.missed < never && beats == 2
+	return sym
 }
 
 // phaseSay is the most that phase can count against a code. Echoes and speech codecs bend
@@ -70,8 +94,12 @@ func (s *sender) weigh(c *character) symbol {
 		}
 		return never
 	}
-	return symbol{
-		start: int64(math.Round(c.start)), code: best, illegible: second-of(best) < legible,
+	sym := symbol{
+		start: int64(math.Round(c.start)), code: best,
 		asCode: bound(best), asLtrs: bound(ltrs), asFigs: bound(figs),
 	}
+	if second-of(best) < legible {
+		sym.code = illegible
+	}
+	return sym
 }

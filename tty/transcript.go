@@ -25,10 +25,9 @@ const (
 // The transcript divides symbols into turns, and keeps the latest open to revision.
 type transcript struct {
 	shifter shifter
-	codes   [heldSymbols]code // by symbol number; illegible where there is none
+	codes   [heldSymbols]code // by symbol number
 	count   int               // symbols so far
 	turns   []heldTurn
-	opened  int    // turns so far
 	settled []Turn // changes to turns no longer held
 	dirty   bool
 
@@ -36,15 +35,15 @@ type transcript struct {
 	pause     int64 // the longest since the last letter or figure
 	shifted   bool  // a shift code has come since then
 
+	padding int64 // samples that Flush added, which are no part of the call
+
 	text, rival []byte
 }
 
-// illegible takes the place of a code that could not be read.
-const illegible code = codes
-
 type heldTurn struct {
-	Turn     // as last reported
-	from int // its first symbol
+	Turn         // as last reported
+	from     int // its first symbol
+	reported bool
 }
 
 func (t *transcript) init() {
@@ -57,7 +56,7 @@ func (t *transcript) add(s symbol) {
 	pause := s.start - t.lastStart
 	t.lastStart, t.pause = s.start, max(t.pause, pause)
 	if pause >= pauseBetweenWords && t.count > 0 {
-		t.shifter.loosen(otherKeyboard, opensInFigs)
+		t.shifter.loosen(otherKeyboard, unheardShift)
 	}
 	if len(t.turns) == 0 || t.count-t.turns[len(t.turns)-1].from == longestTurn || t.opensTurn(&s) {
 		t.open()
@@ -65,14 +64,11 @@ func (t *transcript) add(s symbol) {
 	if first := t.turns[0].from; t.count-first == heldSymbols {
 		t.settle()
 	}
-	if last := &t.turns[len(t.turns)-1]; last.Start < 0 && s.asCode == 0 && s.code.prints() {
-		last.Start = max(0, s.start*tickSamples-bandDelay)
+	if last := &t.turns[len(t.turns)-1]; last.Start < 0 && s.asCode < never && s.code.prints() {
+		last.Start = max(0, s.start*tickSamples-filterDelay-t.padding)
 	}
 
 	t.codes[t.count%heldSymbols] = s.code
-	if s.illegible {
-		t.codes[t.count%heldSymbols] = illegible
-	}
 	t.shifter.step(t.count, &s, t.count == 0 || pause >= pauseAfterGA)
 	t.count++
 	t.dirty = true
@@ -111,7 +107,13 @@ func (t *transcript) open() {
 	if len(t.turns) == heldTurns {
 		t.settle()
 	}
-	t.turns = append(t.turns, heldTurn{Turn{Index: -1, Start: -1}, t.count})
+	next := heldTurn{Turn: Turn{Start: -1}, from: t.count}
+	if n := len(t.turns); n > 0 {
+		if next.Index = t.turns[n-1].Index; t.turns[n-1].Start >= 0 { // white space alone is no turn
+			next.Index++
+		}
+	}
+	t.turns = append(t.turns, next)
 }
 
 // settle gives up the oldest turn.
@@ -158,14 +160,10 @@ func (t *transcript) revise(i int) bool {
 	}
 
 	turn := &t.turns[i]
-	if turn.Text == string(text) && turn.Alternate == string(alternate) {
+	if turn.Start < 0 || turn.reported && turn.Text == string(text) && turn.Alternate == string(alternate) {
 		return false
 	}
-	if turn.Index < 0 {
-		turn.Index = t.opened
-		t.opened++
-	}
-	turn.Text, turn.Alternate = string(text), string(alternate)
+	turn.Text, turn.Alternate, turn.reported = string(text), string(alternate), true
 	return true
 }
 

@@ -11,9 +11,8 @@ const (
 	// A glance is a run of slices about one bit long.
 	glanceSlices = 4
 
-	minPurity = 0.22   // of the band's power in one steady tone; a TTY under noise 8 dB stronger has 0.45
-	minShare  = 0.03   // of the whole line's power; that TTY has 0.1
-	minPower  = 1.5e10 // a tick of a tone at -60 dBm0
+	minPurity = 0.22 // of the band's power in one steady tone; a TTY under noise 8 dB stronger has 0.45
+	minShare  = 0.03 // of the whole line's power; that TTY has 0.1
 
 	tunerMemory = 0.97 // what is left of old evidence after a block
 )
@@ -45,7 +44,7 @@ var sliceTaps = func() (taps [sliceTicks][2]complex128) {
 }()
 
 // listen takes the newest block.
-func (u *tuner) listen(b *band) {
+func (u *tuner) listen(block *[blockTicks]tick, now int64) {
 	copy(u.recent[:], u.recent[glanceSlices:])
 	for t := range u.drift {
 		if power(u.drift[t]) > 1e-12 { // keep the last estimate through any silence
@@ -53,20 +52,19 @@ func (u *tuner) listen(b *band) {
 		}
 	}
 	for n := range blockTicks / sliceTicks {
-		from := b.now - blockTicks + int64(n*sliceTicks)
-		u.recent[glanceSlices+n].measure(b, from, &u.recent[glanceSlices+n-1])
-		u.glance((*[glanceSlices]slice)(u.recent[n+1:]), b.now)
+		u.recent[glanceSlices+n].measure((*[sliceTicks]tick)(block[n*sliceTicks:]), &u.recent[glanceSlices+n-1])
+		u.glance((*[glanceSlices]slice)(u.recent[n+1:]), now)
 	}
 	g := u.recent[glanceSlices:]
-	u.loudness[b.now/blockTicks%8] = g[0].band + g[1].band + g[2].band + g[3].band
-	u.quietest = min(u.quietest*1.01+minPower, u.loudness[b.now/blockTicks%8])
+	u.loudness[now/blockTicks%8] = g[0].band + g[1].band + g[2].band + g[3].band
+	u.quietest = min(u.quietest*1.01+minPower, u.loudness[now/blockTicks%8])
 }
 
-func (s *slice) measure(b *band, from int64, before *slice) {
+func (s *slice) measure(ticks *[sliceTicks]tick, before *slice) {
 	var spaces, marks complex128
 	var inBand, wide float64
 	for n := range sliceTaps {
-		t := b.at(from + int64(n))
+		t := &ticks[n]
 		z := t.value()
 		spaces += z * sliceTaps[n][space]
 		marks += z * sliceTaps[n][mark]
