@@ -5,9 +5,9 @@ const faintPurity = 0.22
 
 // A window is the line over one bit's time.
 type window struct {
-	spaces, marks  float32 // the power out of each matched filter
-	band           float32 // the power in
-	erased, length float32 // ticks
+	spaces, marks float32 // the power out of each matched filter
+	band          float32 // the power in
+	present       float32 // ticks that were not erased
 }
 
 // levels are the band's power in its loudest and its quietest recent block.
@@ -23,27 +23,26 @@ type bitScore struct {
 }
 
 // score rates a window, given the score of the one a bit earlier.
-func (s *bitScore) score(w window, before *bitScore, line levels) {
+func (s *bitScore) score(w window, before *bitScore, line *levels, length float32) {
 	// Tones are judged by purity and not by strength, for twist and speech codecs can leave a good bit
 	// 15 dB down. But noise is now and then pure by chance, so a bit that opens a burst must also be loud.
 	opening := (1 - before.carrier) * (1 - before.carrier)
 	whole := 1 / (w.band + minPower + line.loudest*(0.003+0.25*opening))
 	spaces, marks := w.spaces*whole, w.marks*whole
-	stronger := max(spaces, marks)
-
-	absence := min(0, stronger-faintPurity*(w.length-w.erased))
-	contrast := spaces - marks
-	s.start = absence + contrast
-	s.data = absence + max(contrast, 0)
-	s.stop = absence - max(contrast, 0)
-	s.marks, s.carrier = marks, stronger/w.length
+	stronger, excess := marks, float32(0)
+	if spaces > marks {
+		stronger, excess = spaces, spaces-marks
+	}
+	absence := larger(0, faintPurity*w.present-stronger)
+	s.start, s.data, s.stop = spaces-marks-absence, excess-absence, -excess-absence
+	s.marks, s.carrier = marks, stronger/length
 
 	// GSM takes a frame to let go of a long mark, and turns the start bit into a faint smear. If mark
 	// has vanished and yet the line has not gone quiet, that is a start bit all the same.
-	if vanished := before.marks/2 - 2*marks; vanished > 0 && w.erased == 0 {
-		sound := max(0, w.band-3*line.quietest) / (w.band + minPower + 0.02*line.loudest)
+	if marks < before.marks/4 && w.present == length {
+		sound := larger(0, w.band-3*line.quietest) / (w.band + minPower + 0.02*line.loudest)
 		if smear := sound*before.marks/2 - 2*marks; smear > 0 {
-			s.start = max(s.start, smear-1.5)
+			s.start = larger(s.start, smear-1.5)
 		}
 	}
 }

@@ -122,6 +122,14 @@ func (j *judge) echo(c *character, q quality) bool {
 		decibels(q.level[mark]+q.level[space], s.level[mark]+s.level[space]) < echoDB
 }
 
+// sureSpeed returns the speed of a sender that is typing at tick t and has long kept to it, or else 0.
+func (j *judge) sureSpeed(t int64) speed {
+	if s := &j.sender; s.steady >= 8 && float64(t)-s.clock.last < lullTicks && j.stranger.characters == 0 {
+		return s.speed
+	}
+	return 0
+}
+
 // dismiss forgets the stranger.
 func (j *judge) dismiss() {
 	j.stranger, j.evidence, j.unproven = sender{}, 0, j.unproven[:0]

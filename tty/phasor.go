@@ -24,3 +24,11 @@ func hertz(turn complex128, ticks float64) float64 {
 
 // decibels returns the ratio of two amplitudes.
 func decibels(a, b float64) float64 { return 20 * math.Log10(a/b) }
+
+// larger is max without its care for NaN and negative zero, which is felt in the inner loops.
+func larger[F float32 | float64](a, b F) F {
+	if a > b {
+		return a
+	}
+	return b
+}

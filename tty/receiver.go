@@ -3,7 +3,7 @@ package tty
 const (
 	// leadTicks is how far the tuner runs ahead of the framer, so that a first character is already in tune.
 	leadTicks = 120
-	// The gate opens when both tones are heard within this time, and closes as long after the last space.
+	// The gate opens when a busy band has had both tones within this time, and closes as long after the last space.
 	gateTicks = 180
 	// settleTicks is the longest that a frame waits, from its start, to be judged.
 	settleTicks = frameBits*22 + leadTicks + verdictTicks + sittingTicks + blockTicks
@@ -35,7 +35,11 @@ func (r *receiver) step() {
 // gate reports whether the framer has work. When it opens, the framer goes back for what opened it.
 func (r *receiver) gate() bool {
 	now, heard := r.band.now, r.tuner.heardAt
-	if r.framer.next >= r.openUntil {
+	open := r.framer.next < r.openUntil
+	if !r.tuner.busy() {
+		return open
+	}
+	if !open {
 		if older := min(heard[mark], heard[space]); older == 0 || now-older > gateTicks {
 			return false
 		}
@@ -47,6 +51,7 @@ func (r *receiver) gate() bool {
 
 func (r *receiver) frame() {
 	for r.framer.next < min(r.openUntil, r.band.now-leadTicks) {
+		r.framer.keepTo(r.judge.sureSpeed(r.framer.next))
 		r.framer.advance(&r.band, r.tuner.hz(), r.tuner.levels())
 		switch {
 		case r.framer.next >= r.openUntil:

@@ -5,10 +5,14 @@ import (
 	"math/cmplx"
 )
 
+// lullTicks is a pause after which anyone may be on the line.
+const lullTicks = 3000
+
 // A sender is what has been learned of one TTY, and its line, from its characters.
 type sender struct {
 	characters int
 	speed      speed
+	steady     int // characters in a row that fitted that speed as well as usual
 	clock      clock
 	phase      phase
 
@@ -23,7 +27,6 @@ type sender struct {
 // owns reports whether a character could be the sender's. In the midst of typing almost anything at
 // the right level is; after a lull, when speech or music on hold may have taken over, it must be typical.
 func (s *sender) owns(c *character, q quality) bool {
-	const lullTicks = 3000
 	for t, level := range q.level {
 		if level > 0 && math.Abs(decibels(level, s.level[t])) > 6+2.5*s.spreadDB[t] {
 			return false
@@ -38,6 +41,9 @@ func (s *sender) owns(c *character, q quality) bool {
 // learn takes a character that is believed to be the sender's.
 func (s *sender) learn(c *character, q quality) {
 	s.characters++
+	if s.steady++; c.speed != s.speed || q.fit < 0.8*s.fit {
+		s.steady = 0
+	}
 	weight := 1 / float64(min(s.characters, 8))
 	for t, level := range q.level {
 		switch {

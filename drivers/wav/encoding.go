@@ -1,7 +1,9 @@
 package wav
 
 import (
+	"encoding/binary"
 	"math"
+	"unsafe"
 
 	"github.com/zaf/g711"
 )
@@ -38,13 +40,13 @@ func byTable(expand func(uint8) int16) func([]int16, []byte, int) {
 	}
 }
 
+var littleEndian = binary.NativeEndian.Uint16([]byte{1, 0}) == 1
+
 func topBytes(offset int) func([]int16, []byte, int) {
 	return func(dst []int16, src []byte, stride int) {
-		if stride == 2 { // the commonest file by far: four samples to a load
-			for ; len(dst) >= 4 && len(src) >= 8; dst, src = dst[4:], src[8:] {
-				v := le.Uint64(src)
-				dst[0], dst[1], dst[2], dst[3] = int16(v), int16(v>>16), int16(v>>32), int16(v>>48)
-			}
+		if stride == 2 && littleEndian { // the commonest file by far is already what is wanted
+			copy(unsafe.Slice((*byte)(unsafe.Pointer(unsafe.SliceData(dst))), 2*len(dst)), src)
+			return
 		}
 		for i := range dst {
 			dst[i] = int16(le.Uint16(src[i*stride+offset:]))

@@ -3,16 +3,21 @@ package wav
 import "math"
 
 const (
-	// The filter is flat to 3 kHz and more than 70 dB down from 5 kHz, the lowest frequency that would fold to there.
-	kernelReach = 11 // output samples to each side
+	// kernelReach, in output samples to each side, makes the filter flat to 3 kHz
+	// and 60 dB down from 5 kHz, the lowest frequency that would fold to there.
+	kernelReach = 10
 	// maxPhases bounds the table for odd rates. Common rates need at most 320 phases, and are exact.
 	maxPhases = 512
+
+	// tapBits leaves room in 32 bits for the loudest input, whose sum is up to 2.3 times full scale.
+	tapBits  = 14
+	dotLanes = 8
 )
 
 // A kernel is a windowed sinc, cut off at half of SampleRate and tabulated for each phase of the input.
 type kernel struct {
 	rate   int
-	phases [][]float32
+	phases [][]int16
 }
 
 func newKernel(rate int) *kernel {
@@ -21,13 +26,13 @@ func newKernel(rate int) *kernel {
 		common, rest = rest, common%rest
 	}
 	ratio := float64(rate) / SampleRate
-	reach := (int(math.Ceil(kernelReach*ratio)) + 1) &^ 1
-	k := &kernel{rate, make([][]float32, min(SampleRate/common, maxPhases))}
+	taps := dotLanes * int(math.Ceil(2*kernelReach*ratio/dotLanes))
+	k := &kernel{rate, make([][]int16, min(SampleRate/common, maxPhases))}
 	for p := range k.phases {
-		k.phases[p] = make([]float32, 2*reach)
-		for n := range k.phases[p] {
-			x := (float64(n-reach+1) - float64(p)/float64(len(k.phases))) / ratio
-			k.phases[p][n] = float32(sinc(x) * blackman(x/kernelReach) / ratio)
+		k.phases[p] = make([]int16, taps)
+		for n := range taps {
+			x := (float64(n-taps/2+1) - float64(p)/float64(len(k.phases))) / ratio
+			k.phases[p][n] = clip((1 << tapBits) * sinc(x) * blackman(x/kernelReach) / ratio)
 		}
 	}
 	return k
@@ -50,43 +55,34 @@ func blackman(x float64) float64 {
 // A resampler brings one channel down to SampleRate, without delay.
 type resampler struct {
 	*kernel
-	in       []float32 // from the first sample that the next output needs
-	position int       // of the next output, past in[0], in units of 1/SampleRate of an input sample
+	in       []int16 // from the first sample that the next output needs
+	position uint    // of the next output past in[0], in units of 1/SampleRate of an input sample
 	out      []int16
 }
 
 func newResampler(k *kernel) resampler {
-	return resampler{kernel: k, in: make([]float32, len(k.phases[0])/2-1)}
+	return resampler{kernel: k, in: make([]int16, len(k.phases[0])/2-1)}
 }
 
 // convert returns the output that samples complete, or all that remains if they are the last.
 func (r *resampler) convert(samples []int16, last bool) []int16 {
-	taps := len(r.phases[0])
-	for _, s := range samples {
-		r.in = append(r.in, float32(s))
-	}
+	taps, phases := uint(len(r.phases[0])), uint(len(r.phases))
+	r.in = append(r.in, samples...)
 	if last {
-		r.in = append(r.in, make([]float32, taps/2)...)
+		r.in = append(r.in, make([]int16, taps/2)...)
 	}
-	r.out = r.out[:0]
-	for ; r.position/SampleRate+taps <= len(r.in); r.position += r.rate {
-		phase := r.phases[r.position%SampleRate*len(r.phases)/SampleRate]
-		r.out = append(r.out, clip(float64(dot(phase, r.in[r.position/SampleRate:]))))
+	in, out, at := r.in, r.out[:0], r.position
+	for ; at/SampleRate+taps <= uint(len(in)); at += uint(r.rate) {
+		sum := dot(r.phases[at%SampleRate*phases/SampleRate], in[at/SampleRate:])
+		out = append(out, int16(min(max((sum+1<<(tapBits-1))>>tapBits, math.MinInt16), math.MaxInt16)))
 	}
-	r.in = r.in[:copy(r.in, r.in[r.position/SampleRate:])]
-	r.position %= SampleRate
-	return r.out
+	r.in, r.out, r.position = in[:copy(in, in[at/SampleRate:])], out, at%SampleRate
+	return out
 }
 
-// dot needs a multiple of four taps. Four sums keep the processor from waiting on one.
-func dot(taps, x []float32) float32 {
-	var a, b, c, d float32
-	x = x[:len(taps)]
-	for i := 0; i < len(taps)-3; i += 4 {
-		a += taps[i] * x[i]
-		b += taps[i+1] * x[i+1]
-		c += taps[i+2] * x[i+2]
-		d += taps[i+3] * x[i+3]
+func dotPortable(taps, x []int16) (sum int32) {
+	for i, sample := range x[:len(taps)] {
+		sum += int32(taps[i]) * int32(sample)
 	}
-	return (a + b) + (c + d)
+	return sum
 }
