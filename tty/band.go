@@ -36,11 +36,11 @@ func (t *tick) value() complex128 { return complex(float64(t.i), float64(t.q)) }
 // The band filters audio into ticks, and keeps the last second of them.
 type band struct {
 	audio  [filterOverlap + blockSamples]int16
-	held   int    // samples of the next block
-	lost   uint32 // a bit for each coming tick that is known to be erased
-	silent int64  // ticks of digital silence up to now
-	now    int64  // ticks so far
-	ticks  [historyTicks]tick
+	held   int                             // samples of the next block
+	lost   uint32                          // a bit for each coming tick that is known to be erased
+	silent int64                           // ticks of digital silence up to now
+	now    int64                           // ticks so far
+	ticks  [historyTicks + blockTicks]tick // a ring, and room for a block to run over its end
 }
 
 // at returns a recent tick. Those from before the call are silent.
@@ -67,22 +67,31 @@ func (b *band) erase(samples int) int {
 }
 
 // advance turns a full block of audio into ticks, and returns them.
-func (b *band) advance(block *[blockTicks]tick) {
+func (b *band) advance() *[blockTicks]tick {
+	at := b.now & (historyTicks - 1)
+	block := (*[blockTicks]tick)(b.ticks[at:])
 	filter(block, &b.audio, &taps)
-	copy(b.audio[:], b.audio[blockSamples:])
-	wrapped := copy(b.ticks[b.now&(historyTicks-1):], block[:])
-	copy(b.ticks[:], block[wrapped:])
-	for n := range block {
-		switch t := b.now + int64(n); {
-		case b.lost>>n&1 != 0:
-			b.at(t).erased, b.silent = 1, 0
-		case block[n].wide == 0:
-			b.silent++
-		case b.silent > 0:
-			b.endSilence(t)
-		}
+	copy(b.ticks[:], b.ticks[historyTicks:max(historyTicks, at+blockTicks)])
+	*(*[filterOverlap]int16)(b.audio[:]) = [filterOverlap]int16(b.audio[blockSamples:])
+	// Silence long enough to matter must touch one of these ticks.
+	if b.lost != 0 || b.silent > 0 || block[5].wide == 0 || block[12].wide == 0 || block[19].wide == 0 {
+		b.findErasures()
 	}
 	b.held, b.lost, b.now = 0, b.lost>>blockTicks, b.now+blockTicks
+	return block
+}
+
+func (b *band) findErasures() {
+	for n := range int64(blockTicks) {
+		switch t := b.at(b.now + n); {
+		case b.lost>>n&1 != 0:
+			t.erased, b.silent = 1, 0
+		case t.wide == 0:
+			b.silent++
+		case b.silent > 0:
+			b.endSilence(b.now + n)
+		}
+	}
 }
 
 func (b *band) endSilence(end int64) {

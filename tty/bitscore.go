@@ -5,31 +5,31 @@ const faintPurity = 0.22
 
 // A window is the line over one bit's time.
 type window struct {
-	spaces, marks float32 // the power out of each matched filter
-	band          float32 // the power in
-	present       float32 // ticks that were not erased
+	spaces, marks float64 // the power out of each matched filter
+	band          float64 // the power in
+	present       float64 // ticks that were not erased
 }
 
 // levels are the band's power in its loudest and its quietest recent block.
-type levels struct{ loudest, quietest float32 }
+type levels struct{ loudest, quietest float64 }
 
 // A bitScore says how much better a window serves as each kind of bit than as a line at rest.
 // It counts ticks: a whole start bit of pure space gains 22.
 type bitScore struct {
-	start, data, stop float32
+	start, data, stop float64
 
-	marks   float32 // ticks that mark explains
-	carrier float32 // the share of the window that either tone explains
+	marks   float64 // ticks that mark explains
+	carrier float64 // the share of the window that either tone explains
 }
 
 // score rates a window, given the score of the one a bit earlier.
-func (s *bitScore) score(w window, before *bitScore, line *levels, length float32) {
+func (s *bitScore) score(w window, before *bitScore, line *levels, length float64) {
 	// Tones are judged by purity and not by strength, for twist and speech codecs can leave a good bit
 	// 15 dB down. But noise is now and then pure by chance, so a bit that opens a burst must also be loud.
 	opening := (1 - before.carrier) * (1 - before.carrier)
 	whole := 1 / (w.band + minPower + line.loudest*(0.003+0.25*opening))
 	spaces, marks := w.spaces*whole, w.marks*whole
-	stronger, excess := marks, float32(0)
+	stronger, excess := marks, 0.0
 	if spaces > marks {
 		stronger, excess = spaces, spaces-marks
 	}
@@ -39,7 +39,7 @@ func (s *bitScore) score(w window, before *bitScore, line *levels, length float3
 
 	// GSM takes a frame to let go of a long mark, and turns the start bit into a faint smear. If mark
 	// has vanished and yet the line has not gone quiet, that is a start bit all the same.
-	if marks < before.marks/4 && w.present == length {
+	if before.marks/2-2*marks > larger(0, s.start) && w.present == length {
 		sound := larger(0, w.band-3*line.quietest) / (w.band + minPower + 0.02*line.loudest)
 		if smear := sound*before.marks/2 - 2*marks; smear > 0 {
 			s.start = larger(s.start, smear-1.5)

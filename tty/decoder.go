@@ -11,6 +11,8 @@ type Turn struct {
 	Text string
 	// Alternate is the whole turn in the other shift reading while doubt remains, and otherwise empty.
 	Alternate string
+	// Level is the strength of its first tones in dBm0, to the nearest decibel. It tells a party from its echo.
+	Level int
 }
 
 // A Decoder reads the TTY on one direction of one call. It is not safe for concurrent use.

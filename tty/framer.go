@@ -71,9 +71,9 @@ func (f *framer) keepTo(only speed) {
 }
 
 // advance scores one block.
-func (f *framer) advance(b *band, hz [2]float64, line levels) {
-	f.tuning[uint64(f.next)/blockTicks%32] = hz
-	f.integrate(b, hz)
+func (f *framer) advance(b *band, tones *[2]tuning, line levels) {
+	f.tuning[uint64(f.next)/blockTicks%32] = [2]float64{tones[0].hz, tones[1].hz}
+	f.integrate(b, tones[space].turn, tones[mark].turn)
 	first := f.next / stepTicks
 	for step := first; step < first+blockTicks/stepTicks; step++ {
 		for i := range f.lanes {
@@ -81,9 +81,9 @@ func (f *framer) advance(b *band, hz [2]float64, line levels) {
 				earlier := step - l.bitSteps()
 				now, old := &f.sums[step&31], &f.sums[earlier&31]
 				l.score(step).score(window{
-					spaces: float32(power(now.spaces - old.spaces)), marks: float32(power(now.marks - old.marks)),
-					band: float32(now.band - old.band), present: float32(float64(l.speed) - (now.erased - old.erased)),
-				}, l.score(earlier), &line, float32(l.speed))
+					spaces: power(now.spaces - old.spaces), marks: power(now.marks - old.marks),
+					band: now.band - old.band, present: float64(l.speed) - (now.erased - old.erased),
+				}, l.score(earlier), &line, float64(l.speed))
 				l.extend(step)
 			}
 		}
@@ -95,8 +95,7 @@ func (f *framer) advance(b *band, hz [2]float64, line levels) {
 }
 
 // integrate brings each tone to rest and extends the running sums by a block.
-func (f *framer) integrate(b *band, hz [2]float64) {
-	spaceTurn, markTurn := unwind(hz[space]), unwind(hz[mark])
+func (f *framer) integrate(b *band, spaceTurn, markTurn complex128) {
 	spaceStep, markStep := spaceTurn*spaceTurn, markTurn*markTurn
 	spaceCarrier, markCarrier := f.carrier[space], f.carrier[mark]
 	for t := f.next; t < f.next+blockTicks; t += stepTicks {

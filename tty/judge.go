@@ -1,13 +1,16 @@
 package tty
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 const (
 	// patienceTicks is how long an unproven sender's characters wait for another.
 	patienceTicks = 10_000
 	maxUnproven   = 12
 
-	// A character this soon after the sender's, and this much quieter, is an echo from the far end.
+	// A copy of a character this soon after the sender's last, and this much quieter, is an echo from the far end.
 	echoTicks = 700
 	echoDB    = -10
 
@@ -68,6 +71,7 @@ func (j *judge) hear(f frame) {
 	j.evidence += j.weight(&c, q)
 	j.unproven = append(j.unproven, j.stranger.accept(&c, q, j.reader.band))
 	if j.evidence >= 1 {
+		j.unproven[0].otherParty = j.sender.characters > 0 && j.sender.unlike(&j.stranger)
 		for _, s := range j.unproven {
 			j.pass(s)
 		}
@@ -118,7 +122,7 @@ func (j *judge) weight(c *character, q quality) float64 {
 
 func (j *judge) echo(c *character, q quality) bool {
 	s := &j.sender
-	return s.characters > 0 && c.start-s.clock.last < echoTicks &&
+	return s.characters > 0 && c.start-s.clock.last < echoTicks && slices.Contains(s.recent[:], c.code) &&
 		decibels(q.level[mark]+q.level[space], s.level[mark]+s.level[space]) < echoDB
 }
 

@@ -42,7 +42,7 @@ func (l *lane) before(step int64) *parse {
 // begin starts the lane at a step, as if silence had gone before and p were its parse.
 func (l *lane) begin(step int64, p parse) {
 	var silence bitScore
-	silence.score(window{present: float32(l.speed)}, &bitScore{}, &levels{}, float32(l.speed))
+	silence.score(window{present: float64(l.speed)}, &bitScore{}, &levels{}, float64(l.speed))
 	for back := range frameBits*l.bitSteps() + 1 {
 		*l.score(step - 1 - back), *l.parse(step - 1 - back) = silence, p
 	}
@@ -58,7 +58,7 @@ func (l *lane) extend(step int64) {
 	}
 	data := l.score(step-5*bit).data + l.score(step-4*bit).data + l.score(step-3*bit).data + l.score(step-2*bit).data + l.score(step-bit).data
 	gain := start + data + stop - frameCost - larger(0, l.score(step-7*bit).start) // a start bit never follows space
-	if total := l.before(step).gain + float64(gain); gain > 0 && total > best.gain {
+	if total := l.before(step).gain + gain; gain > 0 && total > best.gain {
 		*best = parse{total, (step + 1) * stepTicks, l}
 	}
 }
@@ -71,10 +71,10 @@ func (l *lane) leader(now int64) (best *parse, gain float64) {
 	gain = best.gain
 	for newest := now; newest > now-bit; newest-- {
 		// The arriving frame's newest whole bit ends at this step. Try it and each one before as the start bit.
-		data := float32(-frameCost)
+		data := -frameCost
 		for step := newest; step > newest-(frameBits-1)*bit; step -= bit {
 			p := l.before(step + (frameBits-1)*bit)
-			if g := p.gain + float64(data+l.score(step).start); g > gain {
+			if g := p.gain + data + l.score(step).start; g > gain {
 				best, gain = p, g
 			}
 			data += l.score(step).data

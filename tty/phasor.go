@@ -26,7 +26,7 @@ func hertz(turn complex128, ticks float64) float64 {
 func decibels(a, b float64) float64 { return 20 * math.Log10(a/b) }
 
 // larger is max without its care for NaN and negative zero, which is felt in the inner loops.
-func larger[F float32 | float64](a, b F) F {
+func larger(a, b float64) float64 {
 	if a > b {
 		return a
 	}

@@ -11,8 +11,13 @@ const (
 
 // A bit is what the line held for one bit's time.
 type bit struct {
-	tone       [2]complex128 // matched filters
-	amplitude  [2]float64    // and their magnitudes
+	measures
+	amplitude [2]float64 // of each tone
+}
+
+// measures are sums over a span of ticks.
+type measures struct {
+	tone       [2]complex128 // the matched filters
 	band, wide float64
 	present    float64 // ticks that were not erased
 }
@@ -28,7 +33,7 @@ type character struct {
 // The reader measures a frame closely, with the tones of a given sender.
 type reader struct {
 	band *band
-	sums [spanTicks + 1]bit // running sums from searchTicks before the span
+	sums [spanTicks + 1]measures // running sums from searchTicks before the span
 }
 
 func (r *reader) read(f frame, s *sender) character {
@@ -40,7 +45,7 @@ func (r *reader) read(f frame, s *sender) character {
 	offset := searchTicks + min(max(int(int64(math.Round(c.start))-f.start), -searchTicks), searchTicks)
 	for n := range c.bits {
 		from, to := &r.sums[offset+n*length], &r.sums[offset+(n+1)*length]
-		c.bits[n] = bit{
+		c.bits[n].measures = measures{
 			tone:    [2]complex128{to.tone[0] - from.tone[0], to.tone[1] - from.tone[1]},
 			band:    to.band - from.band,
 			wide:    to.wide - from.wide,

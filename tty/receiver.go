@@ -23,9 +23,8 @@ func (r *receiver) step() {
 	if r.band.held < blockSamples {
 		return
 	}
-	var block [blockTicks]tick
-	r.band.advance(&block)
-	r.tuner.listen(&block, r.band.now)
+	block := r.band.advance()
+	r.tuner.listen(block, r.band.now)
 	if r.gate() {
 		r.frame()
 	}
@@ -52,7 +51,7 @@ func (r *receiver) gate() bool {
 func (r *receiver) frame() {
 	for r.framer.next < min(r.openUntil, r.band.now-leadTicks) {
 		r.framer.keepTo(r.judge.sureSpeed(r.framer.next))
-		r.framer.advance(&r.band, r.tuner.hz(), r.tuner.levels())
+		r.framer.advance(&r.band, r.tuner.tones(), r.tuner.levels())
 		switch {
 		case r.framer.next >= r.openUntil:
 			r.deliver(0)

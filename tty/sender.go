@@ -12,7 +12,8 @@ const lullTicks = 3000
 type sender struct {
 	characters int
 	speed      speed
-	steady     int // characters in a row that fitted that speed as well as usual
+	steady     int     // characters in a row that fitted that speed as well as usual
+	recent     [3]code // its last codes
 	clock      clock
 	phase      phase
 
@@ -38,6 +39,17 @@ func (s *sender) owns(c *character, q quality) bool {
 	return q.fit > 0.45*s.fit && q.share > 0.12*s.share && q.leak < s.leak+0.45 && q.weakest > 0.05 && q.present > 0.3
 }
 
+// dBm0 returns the level of the louder tone, which speech codecs keep best.
+func (s *sender) dBm0() float64 {
+	const zeroDBm0 = 22826 * tapScale / 2 * 0.955 // G.711's reference peak, through the band filter
+	return decibels(max(s.level[mark], s.level[space]), zeroDBm0)
+}
+
+// unlike reports whether two senders differ by more than one TTY on one line would.
+func (s *sender) unlike(other *sender) bool {
+	return s.speed != other.speed || math.Abs(s.dBm0()-other.dBm0()) > 6 || math.Abs(s.hz[mark]-other.hz[mark]) > retuneHz
+}
+
 // learn takes a character that is believed to be the sender's.
 func (s *sender) learn(c *character, q quality) {
 	s.characters++
@@ -58,6 +70,7 @@ func (s *sender) learn(c *character, q quality) {
 	s.share += weight * (q.share - s.share)
 	s.leak += weight * (q.leak - s.leak)
 	s.speed = c.speed
+	s.recent = [...]code{c.code, s.recent[0], s.recent[1]}
 	s.clock.learn(c.start, c.speed)
 	s.compareBits(c)
 }

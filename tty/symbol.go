@@ -24,6 +24,9 @@ type symbol struct {
 	missed cost
 	// skipped says that the sender's rhythm shows a frame missing just before.
 	skipped bool
+	// otherParty says that it is the first from a TTY unlike the one before.
+	otherParty bool
+	levelDBm0  int
 }
 
 // accept learns from a character of the sender's, and returns it as a symbol.
@@ -31,6 +34,7 @@ func (s *sender) accept(c *character, q quality, b *band) symbol {
 	last, beats := s.clock.last, s.clock.beatsTo(c.start)
 	s.learn(c, q)
 	sym := s.weigh(c)
+	sym.levelDBm0 = int(math.Round(s.dBm0()))
 
 	// On a line that is clear and whole, a shift code that was not heard was not sent.
 	frameTicks := float64(frameBits * c.speed)

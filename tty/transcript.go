@@ -9,6 +9,7 @@ import (
 // Pauses that end a turn, in ticks. A slow typist stops anywhere, so the more a cut
 // could mislead, the longer the wait.
 const (
+	pauseForReply     = 400   // if another TTY follows
 	pauseAfterGA      = 1_000 // if a shift code follows, as it does when the other party answers
 	pauseBetweenWords = 4_000
 	pauseInWord       = 15_000
@@ -31,9 +32,10 @@ type transcript struct {
 	settled []Turn // changes to turns no longer held
 	dirty   bool
 
-	lastStart int64 // of the last symbol
-	pause     int64 // the longest since the last letter or figure
-	shifted   bool  // a shift code has come since then
+	lastStart  int64 // of the last symbol
+	pause      int64 // the longest since the last letter or figure
+	shifted    bool  // a shift code has come since then
+	otherParty bool  // so has another TTY
 
 	padding int64 // samples that Flush added, which are no part of the call
 
@@ -55,7 +57,8 @@ func (t *transcript) init() {
 func (t *transcript) add(s symbol) {
 	pause := s.start - t.lastStart
 	t.lastStart, t.pause = s.start, max(t.pause, pause)
-	if pause >= pauseBetweenWords && t.count > 0 {
+	t.otherParty = t.otherParty || s.otherParty
+	if pause >= pauseBetweenWords && t.count > 0 || s.otherParty {
 		t.shifter.loosen(otherKeyboard, unheardShift)
 	}
 	if len(t.turns) == 0 || t.count-t.turns[len(t.turns)-1].from == longestTurn || t.opensTurn(&s) {
@@ -66,6 +69,7 @@ func (t *transcript) add(s symbol) {
 	}
 	if last := &t.turns[len(t.turns)-1]; last.Start < 0 && s.asCode < never && s.code.prints() {
 		last.Start = max(0, s.start*tickSamples-filterDelay-t.padding)
+		last.Level = s.levelDBm0
 	}
 
 	t.codes[t.count%heldSymbols] = s.code
@@ -75,7 +79,7 @@ func (t *transcript) add(s symbol) {
 	if s.asCode > 0 {
 		t.shifted = true
 	} else if s.code.prints() {
-		t.pause, t.shifted = 0, false
+		t.pause, t.shifted, t.otherParty = 0, false, false
 	}
 }
 
@@ -93,15 +97,19 @@ func (t *transcript) opensTurn(s *symbol) bool {
 	word := string(words[bytes.LastIndexAny(words, " \n.,?!")+1:])
 	over := word == "GA" || word == "SK" || word == "SKSK"
 	switch end := words[len(words)-1]; {
+	case t.otherParty && t.pause >= pauseForReply && (over || len(words) < len(t.text) || !isDigit(end) || t.shifted):
+		return true
 	case len(words) < len(t.text):
 		return over || t.pause >= pauseBetweenWords || t.count-t.turns[last].from >= longTurn
 	case over && t.shifted:
 		return t.pause >= pauseAfterGA
-	case '0' <= end && end <= '9':
+	case isDigit(end):
 		return t.pause >= pauseInNumber
 	}
 	return t.pause >= pauseInWord
 }
+
+func isDigit(ch byte) bool { return '0' <= ch && ch <= '9' }
 
 func (t *transcript) open() {
 	if len(t.turns) == heldTurns {

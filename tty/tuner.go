@@ -1,6 +1,7 @@
 package tty
 
 import (
+	"math"
 	"math/bits"
 	"math/cmplx"
 )
@@ -26,6 +27,7 @@ type tuner struct {
 	heardAt [2]int64
 	glances uint32        // a bit for each recent glance that held a tone
 	drift   [2]complex128 // the weighted sum of each tone's turn from one slice to the next
+	tuned   [2]tuning
 	slices  [2 * glanceSlices]slice
 
 	loudness [8]float32 // the band's power in the latest blocks
@@ -122,17 +124,29 @@ func (u *tuner) busy() bool { return bits.OnesCount32(u.glances) >= busyGlances 
 
 // levels returns the range of the band's power around the block that the framer is at.
 func (u *tuner) levels() levels {
-	line := levels{quietest: u.quietest}
+	// Positive floats order as their bits do, and integers compare without a branch.
+	var loudest uint32
 	for _, l := range &u.loudness {
-		line.loudest = larger(line.loudest, l)
+		loudest = max(loudest, math.Float32bits(l))
 	}
-	return line
+	return levels{loudest: float64(math.Float32frombits(loudest)), quietest: float64(u.quietest)}
 }
 
-// hz returns the two tones as lately heard.
-func (u *tuner) hz() (hz [2]float64) {
+// A tuning is one tone's frequency, in the forms that are costly to get from each other.
+type tuning struct {
+	drift complex128
+	hz    float64
+	turn  complex128 // unwind(hz)
+}
+
+// tones returns the two tones as lately heard, to within a hertz.
+func (u *tuner) tones() *[2]tuning {
+	const oneHz = 2 * math.Pi * sliceTicks / 1000 // radians a slice
 	for t, drift := range u.drift {
-		hz[t] = nominalHz[t] + hertz(drift, sliceTicks)
+		if moved := drift * cmplx.Conj(u.tuned[t].drift); math.Abs(imag(moved)) >= oneHz*real(moved) {
+			hz := nominalHz[t] + hertz(drift, sliceTicks)
+			u.tuned[t] = tuning{drift, hz, unwind(hz)}
+		}
 	}
-	return hz
+	return &u.tuned
 }

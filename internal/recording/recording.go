@@ -34,7 +34,7 @@ func Read(r io.Reader) (Conversation, error) {
 	}
 	channels := make([]channel, audio.Channels())
 	for i := range channels {
-		channels[i] = channel{decoder: tty.NewDecoder(), metered: len(channels) > 1}
+		channels[i].decoder = tty.NewDecoder()
 	}
 	var samples int64
 	block, err := audio.Next()
@@ -56,12 +56,13 @@ func Read(r io.Reader) (Conversation, error) {
 	}
 	for i := range channels {
 		for _, t := range channels[i].turns {
-			if t.Text != "" && !leaked(t, i, channels) {
+			if t.Text != "" {
 				c.Turns = append(c.Turns, Turn{t, i})
 			}
 		}
 	}
 	slices.SortStableFunc(c.Turns, func(a, b Turn) int { return cmp.Compare(a.Start, b.Start) })
+	c.Turns = withoutLeaks(c.Turns)
 	return c, err
 }
 
@@ -69,7 +70,6 @@ func Read(r io.Reader) (Conversation, error) {
 type channel struct {
 	decoder *tty.Decoder
 	turns   []tty.Turn // by Index
-	metered bool
 }
 
 func (c *channel) write(samples []int16) {
@@ -84,13 +84,4 @@ func (c *channel) collect() {
 		}
 		c.turns[t.Index] = t
 	}
-}
-
-func leaked(t tty.Turn, on int, channels []channel) bool {
-	for _, other := range channels[:on] {
-		if slices.Contains(other.turns, t) {
-			return true
-		}
-	}
-	return false
 }
