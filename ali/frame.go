@@ -1,0 +1,82 @@
+package ali
+
+// The control bytes of a link.
+const (
+	stx = 0x02
+	etx = 0x03
+
+	ACK = 0x06 // the frame arrived whole
+	NAK = 0x15 // send the frame again
+)
+
+// The frame types with a meaning of their own. Spills that found a record have type '1' or '2'.
+const (
+	TypeNotFound  = '9'
+	TypeErase     = 'E'
+	TypeHeartbeat = 'H'
+)
+
+// Damage is what went wrong with a frame on its way.
+type Damage uint8
+
+// The kinds of damage.
+const (
+	Intact   Damage = iota
+	BadCheck        // the check byte does not match
+	NoCheck         // the check byte is missing, on a link that sends them
+	NoEnd           // the next frame, a silence or the end of the input came before ETX
+	NoStart         // text outside any frame: the tail of one, or noise
+	TooLong         // cut at MaxFrame
+)
+
+// String describes the damage as a phrase that can follow "the frame".
+func (d Damage) String() string {
+	return [...]string{
+		Intact:   "is intact",
+		BadCheck: "has a wrong check byte (BCC)",
+		NoCheck:  "lost its check byte (BCC)",
+		NoEnd:    "was cut off before its end",
+		NoStart:  "lost its beginning",
+		TooLong:  "ran past the size limit and was cut there",
+	}[d]
+}
+
+// Frame is one message of a link: STX, type, position, CR, text, ETX, BCC. Some equipment leaves
+// out the type, the position or the BCC.
+type Frame struct {
+	Type     byte   // 0 where the frame has none
+	Position string // the call taker's desk, with its leading zeros
+	Text     string // the bytes as they came, which need not be UTF-8
+	Check    byte   // the BCC as it came
+	Damage   Damage
+}
+
+// IsSpill reports whether the frame is anything but an erase or a heartbeat.
+func (f Frame) IsSpill() bool {
+	return f.Type != TypeErase && f.Type != TypeHeartbeat
+}
+
+// Append appends the frame as a CPE sends it, with a correct BCC.
+func (f Frame) Append(p []byte) []byte {
+	p = append(p, stx)
+	start := len(p)
+	if f.Type != 0 {
+		p = append(p, f.Type)
+	}
+	p = append(p, f.Position...)
+	if f.IsSpill() && len(p) > start {
+		p = append(p, '\r')
+	}
+	p = append(p, f.Text...)
+	check := bcc(p[start:])
+	return append(p, etx, check)
+}
+
+// bcc is the block check character of a frame with this body: the XOR of the body and ETX.
+func bcc(body []byte) byte {
+	check := byte(etx)
+	for _, b := range body {
+		check ^= b
+	}
+	return check
+}

@@ -1,0 +1,156 @@
+package ali
+
+// MaxFrame is the most bytes that a frame may hold: ten times the largest real spill.
+const MaxFrame = 8192
+
+// Framer cuts a byte stream into frames, with the same result however the stream is split. No byte
+// is dropped: what lies outside a frame comes out as one with [NoStart]. The zero value is ready.
+//
+// It learns from the stream whether frames end in a check byte.
+type Framer struct {
+	body     []byte
+	started  bool // body follows an STX
+	reported int  // how much of body Pause has already given out
+
+	ended    bool // the last byte was ETX, so the next may be a check byte
+	released bool // the frame that ETX ended has been given out without waiting for one
+	checks   checkHabit
+}
+
+// checkHabit is whether a link sends check bytes.
+type checkHabit uint8
+
+const (
+	checksUnknown checkHabit = iota
+	checksAbsent
+	checksPresent
+)
+
+// Append takes the next bytes of the stream and appends the frames that they complete.
+func (f *Framer) Append(frames []Frame, p []byte) []Frame {
+	for len(p) > 0 {
+		if f.ended {
+			frames, p = f.afterEnd(frames, p[0]), p[1:]
+			continue
+		}
+		n := 0
+		for room := min(len(p), MaxFrame-len(f.body)); n < room && p[n] != stx && p[n] != etx; {
+			n++
+		}
+		f.body, p = append(f.body, p[:n]...), p[n:]
+
+		switch {
+		case len(p) == 0:
+		case p[0] == stx:
+			frames, p = f.unfinished(frames, NoEnd), p[1:]
+			f.reset(true)
+		case p[0] == etx:
+			f.ended, p = true, p[1:]
+			if f.checks == checksAbsent {
+				frames = f.release(frames)
+			}
+		default:
+			frames = f.unfinished(frames, TooLong)
+			f.reset(false)
+		}
+	}
+	return frames
+}
+
+// Pause tells the framer that the line has gone quiet or the input has ended, and appends what was
+// waiting for more bytes. Should the rest of a frame come after all, the frame comes out again, whole.
+func (f *Framer) Pause(frames []Frame) []Frame {
+	if f.ended {
+		return f.release(frames)
+	}
+	frames = f.unfinished(frames, NoEnd)
+	if !f.started {
+		f.reset(false)
+	}
+	return frames
+}
+
+// midFrame reports whether a frame is arriving.
+func (f *Framer) midFrame() bool {
+	return f.started && !f.released && len(f.body) > f.reported
+}
+
+// afterEnd takes the byte after ETX. It may be any byte and still be the check, STX included.
+func (f *Framer) afterEnd(frames []Frame, b byte) []Frame {
+	// These also follow ETX on links that send no check, so they prove nothing either way.
+	separator := b == stx || b == '\r' || b == '\n'
+	matches := b == bcc(f.body)
+	if matches && !separator && (f.started || len(f.body) > maxHeader) {
+		f.checks = checksPresent
+	}
+
+	switch {
+	case f.released:
+	case matches && (f.started || f.checks == checksPresent):
+		// STX is not part of the check, so this also rescues a frame that lost nothing else.
+		frames = f.emit(frames, Intact, b)
+	case !f.started:
+		frames = f.emit(frames, NoStart, b)
+	case b == stx || separator && f.checks != checksPresent:
+		frames = f.release(frames)
+	default:
+		frames = f.emit(frames, BadCheck, b)
+	}
+	// An STX here may be the check, the next frame's start, or both. An empty frame costs nothing.
+	f.reset(b == stx)
+	return frames
+}
+
+// release gives out the frame that ETX ended without a check byte.
+func (f *Framer) release(frames []Frame) []Frame {
+	if f.released {
+		return frames
+	}
+	f.released = true
+	switch {
+	case !f.started:
+		return f.emit(frames, NoStart, 0)
+	case f.checks == checksPresent:
+		return f.emit(frames, NoCheck, 0)
+	}
+	if printable(f.body) { // noise with an STX and an ETX in it teaches nothing
+		f.checks = checksAbsent
+	}
+	return f.emit(frames, Intact, 0)
+}
+
+func (f *Framer) unfinished(frames []Frame, damage Damage) []Frame {
+	if len(f.body) == f.reported {
+		return frames
+	}
+	f.reported = len(f.body)
+	if !f.started {
+		damage = NoStart
+	}
+	return f.emit(frames, damage, 0)
+}
+
+func (f *Framer) emit(frames []Frame, damage Damage, check byte) []Frame {
+	if len(f.body) == 0 {
+		return frames
+	}
+	// Equipment that sends no check byte sends no type either.
+	frame := parseFrame(string(f.body), damage, f.checks != checksAbsent)
+	frame.Check = check
+	return append(frames, frame)
+}
+
+func (f *Framer) reset(started bool) {
+	*f = Framer{body: f.body[:0], started: started, checks: f.checks}
+}
+
+// printable reports whether p is text, allowing for an accented letter or a stray byte in ten.
+func printable[T string | []byte](p T) bool {
+	odd := 0
+	for i := range len(p) {
+		if b := p[i]; b > '~' || b < ' ' && b != '\r' && b != '\n' && b != '\t' {
+			odd++
+		}
+	}
+	return len(p) > 0 && odd*10 <= len(p)
+}

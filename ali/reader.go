@@ -1,0 +1,88 @@
+package ali
+
+import (
+	"slices"
+	"strings"
+	"time"
+)
+
+// Reader reads spills by whichever of its layouts fits.
+type Reader struct {
+	layouts []*Layout // the last one to fit comes first
+	lines   []string
+	screen  screen
+}
+
+// NewReader returns a reader that tries the given layouts.
+func NewReader(layouts ...*Layout) *Reader {
+	return &Reader{layouts: slices.Clone(layouts)}
+}
+
+// Read returns what a frame says. Where no layout fits it returns what labels and shapes make
+// certain, marked as inferred: it never gives a field from shifted columns, or half of one.
+func (r *Reader) Read(f Frame) Spill {
+	r.lines = appendLines(r.lines[:0], f.Text)
+	spill, found := r.bestFit(f)
+	if !found {
+		spill = infer(r.lines, f.Damage)
+	}
+	spill.Text = toUTF8(strings.Join(r.lines, "\n"))
+	if f.Type == TypeNotFound || saysNotFound(f.Text) && spill.Address.Street == "" {
+		spill.NotFound = true
+		spill.Problems = append(spill.Problems, "the ALI database has no record of this number: ask the caller for the location")
+	}
+	return spill
+}
+
+func (r *Reader) bestFit(f Frame) (best Spill, found bool) {
+	bestAt, fewest := 0, maxFaults+1
+	for i, l := range r.layouts {
+		s := &r.screen
+		// Noise can turn any byte into ETX, so even a frame with an end may have been cut.
+		s.lay(l, r.lines, f.Damage != Intact && f.Damage != NoCheck)
+		if s.displace || len(s.faults) >= fewest {
+			continue
+		}
+		kind := s.readAsItsClass()
+		if !s.fits() || len(s.faults) >= fewest {
+			continue
+		}
+		best, bestAt, fewest, found = s.spill(kind), i, len(s.faults), true
+		if fewest == 0 {
+			break
+		}
+	}
+	if found {
+		r.layouts[0], r.layouts[bestAt] = r.layouts[bestAt], r.layouts[0]
+	}
+	return best, found
+}
+
+// readAsItsClass reads the values, and returns what kind of call they describe.
+func (s *screen) readAsItsClass() class {
+	kind := classes[s.class()]
+	if slices.Contains(numberings, kind.service) {
+		s.read(kind.service)
+		return kind
+	}
+	// The class does not say where the numbers are, so they must speak for themselves.
+	s.read(Wireless)
+	if callback, pani := s.values[fCallback], s.values[fPANI]; LooksLikePANI(pani) || callback != "" && pani != "" && callback != pani {
+		if kind.service == "" {
+			kind.towerAddress, kind.towerFix = true, true
+		}
+		return kind
+	}
+	if s.read(Wireline); LooksLikePANI(s.values[fPilot]) {
+		s.read(VoIP)
+	}
+	return kind
+}
+
+func (s *screen) spill(kind class) Spill {
+	spill := interpret(&s.values, kind, s.problems())
+	spill.Layout = s.layout.name
+	spill.Agencies = s.agencies()
+	spill.Stamp, _ = time.Parse(s.layout.stampFormat, s.values[fDate]+" "+s.values[fTime])
+	return spill
+}

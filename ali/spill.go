@@ -1,0 +1,67 @@
+package ali
+
+import "time"
+
+// Spill is what one ALI screen says. What it does not say is empty or zero.
+type Spill struct {
+	Layout   string // the layout that read it; empty when Inferred
+	Inferred bool   // no layout fits, so only labels and shapes were read, and never an address
+	NotFound bool   // the database has no record of the number
+
+	Class   string // the class of service as it came, in capitals
+	Service Service
+
+	Callback string // ten digits; as the network gave it, so not always one that can be dialled
+	PANI     string // the pseudo-ANI that routed a wireless or VoIP call
+	Pilot    string // a business's main number
+
+	Name      string // the subscriber, never a carrier
+	Carrier   string // the carrier's name, where it stands in the subscriber's place
+	CompanyID string
+	ESN       string
+	Comments  string
+
+	Address Address
+	Fix     Fix
+
+	PSAP     string
+	Agencies []Agency
+
+	// Stamp is the date and time printed in the spill, in no known zone and perhaps in year 0. It
+	// can be hours or years from the time of the call.
+	Stamp time.Time
+
+	Text     string   // the whole spill as UTF-8, with LF line ends
+	Problems []string // what a person should know before trusting the fields
+}
+
+// Address is a street address.
+type Address struct {
+	HouseNumber string // with its suffix: "12 1/2"
+	Street      string // with its directions and type: "W LARKSPUR LN"
+	Detail      string
+	Community   string
+	State       string
+	Tower       bool // it is the cell tower's, not the caller's
+}
+
+// Fix is a position in WGS 84 degrees.
+type Fix struct {
+	Lat, Lon       float64
+	UncertaintyM   float64
+	ConfidencePct  float64
+	AltitudeM      float64
+	AltitudeErrorM float64
+	Method         string
+	Tower          bool // it is the cell tower's or its sector's, not the caller's
+}
+
+// Known reports whether there is a position. Feeds send 0/0 for none.
+func (f Fix) Known() bool { return f.Lat != 0 || f.Lon != 0 }
+
+// Agency is a responder for the caller's zone.
+type Agency struct {
+	Role  string // police, fire or ems; empty where the spill does not say
+	Name  string
+	Phone string
+}
