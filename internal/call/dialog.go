@@ -1,0 +1,79 @@
+package call
+
+func (in *Invite) apply(t *Tracker) {
+	r := report{Facts: &in.Facts}
+	e := t.find(r)
+	if e == nil {
+		e = t.begin()
+	}
+	t.revise(e)
+	e.State, e.Test, e.Parties = Ringing, in.Test, in.Parties
+	e.memo.Dialog, t.byDialog[in.Dialog] = in.Dialog, e
+	e.queueIn(nil)
+	t.hear(e)
+
+	e.learn(&in.Facts, false) // ALI knows better which number is which
+	e.locate(in.Location, t.now.Wall)
+	e.warn(in.Warnings...)
+	if late := t.lateSpill(r); late != nil && !e.hasSpill() {
+		t.absorb(e, late)
+	}
+	t.index(e, e.keys())
+	t.link(e)
+}
+
+// lateSpill returns a spill with the INVITE's number that went to a call just ended. When a caller
+// hangs up and dials again at once, nothing tells whose it was, so both calls get it.
+func (t *Tracker) lateSpill(r report) *Spill {
+	for _, key := range r.keys() {
+		for _, e := range t.namesakes(key) {
+			if e.late != nil && !e.contradicts(r) && (key == e.Caller.PANI && e.sharesPANI(r, key) || key == r.Caller.Callback && r.hasOwnNumber()) {
+				return e.late
+			}
+		}
+	}
+	return nil
+}
+
+func (a Answer) apply(t *Tracker) {
+	if e := t.byDialog[a.Dialog]; e != nil && e.State == Ringing {
+		t.revise(e)
+		e.State, e.AnsweredAt = Active, t.now.Wall
+	}
+}
+
+func (h Hangup) apply(t *Tracker) {
+	e := t.byDialog[h.Dialog]
+	if e == nil {
+		return
+	}
+	delete(t.byDialog, h.Dialog)
+	t.end(e, h.Reason)
+	e.Abandoned, e.hungUp = h.Abandoned, t.now.Elapsed
+	e.queueIn(&t.lingering)
+}
+
+func (typing Typing) apply(t *Tracker) {
+	if e := t.byDialog[typing.Dialog]; e != nil {
+		t.revise(e)
+		e.TTY = true
+		for _, m := range typing.Messages {
+			e.transcribe(m)
+		}
+	}
+}
+
+func (w Warning) apply(t *Tracker) {
+	if e := t.byDialog[w.Dialog]; e != nil && e.warn(w.Text) {
+		t.revise(e)
+	}
+}
+
+func (r Recording) apply(t *Tracker) {
+	e := t.begin()
+	e.TTY = r.TTY
+	for _, m := range r.Transcript {
+		e.transcribe(m)
+	}
+	t.finish(e, EndOfCapture)
+}

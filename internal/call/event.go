@@ -1,0 +1,79 @@
+package call
+
+import "time"
+
+// Moment is when something happened, by two clocks.
+type Moment struct {
+	// Wall is the time that records show. It is zero in a capture that holds no times.
+	Wall time.Time
+	// Elapsed drives every timer, so a step of the wall clock ends and joins nothing.
+	Elapsed time.Duration
+}
+
+// Event is something that the tracker is told.
+type Event interface {
+	apply(*Tracker)
+}
+
+// Spill is an ALI screen shown at a position: a new call, a rebid, a transfer or a resend.
+type Spill struct {
+	Link string // the link that carried it; positions of different links are different desks
+	Facts
+	Stamp    time.Time // as printed in the spill; only the time between two stamps means anything
+	Damaged  bool
+	Warnings []string
+}
+
+// Erase clears a position's screen.
+type Erase struct {
+	Link, Position string
+}
+
+// Dialog names a SIP dialog, uniquely among those that are up.
+type Dialog string
+
+// Invite is a new incoming SIP dialog.
+type Invite struct {
+	Dialog Dialog
+	Facts
+	Test     bool
+	Parties  []Party
+	Warnings []string
+}
+
+// Answer is the 200 that connects a dialog.
+type Answer struct {
+	Dialog Dialog
+}
+
+// Hangup is the end of a dialog.
+type Hangup struct {
+	Dialog    Dialog
+	Reason    EndReason
+	Abandoned bool // the caller gave up before knowing of an answer
+}
+
+// Typing is a dialog's typed messages that are new or have changed. One without text is withdrawn.
+// Even with no messages, it says that there is a TTY on the line.
+type Typing struct {
+	Dialog   Dialog
+	Messages []Message
+}
+
+// Warning is trouble on a dialog that a person should know of.
+type Warning struct {
+	Dialog Dialog
+	Text   string
+}
+
+// Recording is a whole call of which only the audio is known.
+type Recording struct {
+	TTY        bool
+	Transcript []Message
+}
+
+// Tick only lets time pass.
+type Tick struct{}
+
+// EndOfInput closes a replay: no record will change again.
+type EndOfInput struct{}

@@ -1,0 +1,175 @@
+package call
+
+import (
+	"slices"
+	"time"
+)
+
+// This file decides which call a report belongs to. A wrong join hides a caller, and a missed one
+// only shows a call twice, so every doubt ends in two records with a link between them.
+
+// maxNamesakes bounds the search among open calls that share a number.
+const maxNamesakes = 64
+
+// report is a spill or an INVITE, seen as evidence of a call's identity.
+type report struct {
+	*Facts
+	spill *Spill // nil for an INVITE
+}
+
+// namesakes returns the latest calls filed under a key.
+func (t *Tracker) namesakes(key string) []*entry {
+	all := t.byKey[key]
+	return all[max(len(all)-maxNamesakes, 0):]
+}
+
+// find returns the call that a report belongs to, or nil if there is none or it is not sure which.
+func (t *Tracker) find(r report) *entry {
+	var shown *entry
+	if r.spill != nil {
+		shown = t.desks.shown(r.spill.Link, r.Position)
+		if shown != nil && shown.isResent(r.spill) && t.age(shown, r) <= straggle {
+			return shown
+		}
+	}
+
+	callback, pani := r.Caller.Callback, r.Caller.PANI
+	if pani == "" && r.spill == nil {
+		pani = callback // an INVITE does not say which of the two its number is
+	}
+	for _, rule := range [...]struct {
+		key   string
+		holds func(*entry) bool
+	}{
+		{r.CallID, func(e *entry) bool { return e.CallID == r.CallID }},
+		{callback, func(e *entry) bool { return e.Caller.Callback == callback && r.hasOwnNumber() && e.hasOwnNumber() }},
+		{pani, func(e *entry) bool { return e.sharesPANI(r, pani) && t.age(e, r) <= t.rules.PANIWindow }},
+	} {
+		var room [4]*entry
+		candidates := room[:0]
+		for _, e := range t.namesakes(rule.key) {
+			if rule.holds(e) && e.admits(r) {
+				candidates = append(candidates, e)
+			}
+		}
+		if len(candidates) > 0 {
+			return choose(candidates, shown)
+		}
+	}
+	return nil
+}
+
+// choose picks among calls that a report fits equally well.
+func choose(candidates []*entry, shown *entry) *entry {
+	for _, preferred := range [...]func(*entry) bool{
+		func(e *entry) bool { return e.State != Ended },
+		func(e *entry) bool { return e == shown },    // a rebid at the same desk
+		func(e *entry) bool { return !e.hasSpill() }, // a dialog that still awaits its ALI
+	} {
+		if slices.ContainsFunc(candidates, preferred) {
+			candidates = slices.DeleteFunc(candidates, func(e *entry) bool { return !preferred(e) })
+		}
+	}
+	if len(candidates) > 1 {
+		return nil
+	}
+	return candidates[0]
+}
+
+// hasOwnNumber reports whether the callback number belongs to this caller alone. A telematics call
+// centre gives the same one for every vehicle.
+func (f *Facts) hasOwnNumber() bool {
+	return f.Kind != Telematics && Dialable(f.Caller.Callback)
+}
+
+// sharesPANI reports whether the call has this pANI, and no other callback than the report's.
+func (e *entry) sharesPANI(r report, pani string) bool {
+	ours, theirs := e.Caller.Callback, r.Caller.Callback
+	if e.Caller.PANI == "" && !e.hasSpill() {
+		return r.spill != nil && ours == pani
+	}
+	return e.Caller.PANI == pani && (ours == "" || theirs == "" || theirs == ours || theirs == pani)
+}
+
+// admits reports whether nothing rules out that the report is about this call.
+func (e *entry) admits(r report) bool {
+	switch {
+	case r.spill == nil:
+		return e.memo.Dialog == "" && !e.contradicts(r) // each dialog is a call of its own
+	case e.State == Ended && e.hasSpill():
+		return false // this may as well be the caller's next call
+	}
+	return !e.contradicts(r)
+}
+
+func (e *entry) contradicts(r report) bool {
+	if ours, theirs := e.Caller.PANI, r.Caller.PANI; ours != "" && theirs != "" && ours != theirs {
+		return true
+	}
+	if r.spill == nil || e.Kind == Unknown || r.Kind == Unknown {
+		return false
+	}
+	if (e.Kind == Wireline) != (r.Kind == Wireline) {
+		return true
+	}
+	// One number serves many buildings behind a PBX.
+	fixed := e.Kind == r.Kind && (e.Kind == Wireline || e.Kind == VoIP)
+	return fixed && e.Location.Address.contradicts(r.Location.Address, e.Location.Damaged || r.spill.Damaged)
+}
+
+// isResent reports whether the spill is the call's last one again, or the whole of one that was cut.
+func (e *entry) isResent(s *Spill) bool {
+	return s.Raw == e.Raw || e.memo.Damaged && len(s.Raw) > len(e.Raw) && s.Raw[:len(e.Raw)] == e.Raw
+}
+
+// age is how long ago the call was last reported. A capture without times has only the stamps in
+// its spills to go by. They can be hours off, but two spills of one call are off alike.
+func (t *Tracker) age(e *entry, r report) time.Duration {
+	age := t.since(e.heard)
+	if !t.now.Wall.IsZero() || r.spill == nil || r.spill.Stamp.IsZero() || e.memo.Stamp.IsZero() {
+		return age
+	}
+	apart := r.spill.Stamp.Sub(e.memo.Stamp).Abs()
+	if r.spill.Stamp.Year() == 0 { // year 0 has 366 days, and stamps without a year wrap round
+		apart = min(apart, 366*24*time.Hour-apart)
+	}
+	return max(age, apart)
+}
+
+// link ties a call to the others that may be the same call or the same caller.
+func (t *Tracker) link(e *entry) {
+	for _, key := range e.filed {
+		for _, other := range slices.Backward(t.namesakes(key)) {
+			if len(e.Linked) == maxLinks {
+				return
+			}
+			reason := e.resembles(other)
+			if other == e || reason == "" || slices.ContainsFunc(e.Linked, func(l Link) bool { return l.ID == other.ID }) {
+				continue
+			}
+			e.Linked = append(e.Linked, Link{other.ID, reason})
+			if len(other.Linked) < maxLinks {
+				other.Linked = append(other.Linked, Link{e.ID, reason})
+				t.revise(other)
+			}
+		}
+	}
+}
+
+// resembles gives the reason to link two calls, if there is one.
+func (e *entry) resembles(other *entry) LinkReason {
+	a, b := e.Caller, other.Caller
+	switch {
+	case e.CallID != "" && e.CallID == other.CallID:
+		return SameCallID
+	case a.Callback != "" && a.Callback == b.Callback:
+		// Many callers share some numbers. Those only suggest that a dialog and a spill go together.
+		if e.hasOwnNumber() && other.hasOwnNumber() || e.hasSpill() != other.hasSpill() || a.PANI != "" && a.PANI == b.PANI {
+			return SameCallback
+		}
+	case a.PANI != "" && a.PANI == b.PANI && (a.Callback == "" || b.Callback == ""),
+		a.PANI != "" && a.PANI == b.Callback, b.PANI != "" && b.PANI == a.Callback:
+		return SamePANI
+	}
+	return ""
+}

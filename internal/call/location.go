@@ -1,0 +1,93 @@
+package call
+
+import "time"
+
+// Location is one report of where a call comes from.
+type Location struct {
+	Describes Subject   `json:"describes"`
+	At        time.Time `json:"at,omitzero"`
+	Source    string    `json:"source,omitempty"`
+	Method    string    `json:"method,omitempty"`
+
+	Lat            float64 `json:"lat,omitempty"`
+	Lon            float64 `json:"lon,omitempty"`
+	UncertaintyM   float64 `json:"uncertainty_m,omitempty"`
+	ConfidencePct  float64 `json:"confidence_pct,omitempty"`
+	AltitudeM      float64 `json:"altitude_m,omitempty"`
+	AltitudeErrorM float64 `json:"altitude_uncertainty_m,omitempty"`
+	Address        Address `json:"address,omitzero"`
+
+	Inferred bool `json:"inferred,omitempty"` // whose it is, or how it was read, is a guess
+	Damaged  bool `json:"damaged,omitempty"`  // from a frame that failed its check or was cut
+}
+
+// Subject is what a location is the location of.
+type Subject string
+
+// The subjects.
+const (
+	OfCaller Subject = "caller"
+	OfTower  Subject = "tower"
+)
+
+// Address is a street address.
+type Address struct {
+	HouseNumber string `json:"house_number,omitempty"`
+	Street      string `json:"street,omitempty"`
+	Detail      string `json:"detail,omitempty"`
+	Community   string `json:"community,omitempty"`
+	State       string `json:"state,omitempty"`
+}
+
+// worth ranks reports. Of two that rank alike, the later is better.
+func (l Location) worth() int {
+	worth := 0
+	if l.Describes == OfCaller {
+		worth += 4
+	}
+	if l.Lat != 0 || l.Lon != 0 || l.Address.Street != "" {
+		worth += 2
+	}
+	if l.Describes != "" && !l.Damaged {
+		worth++
+	}
+	return worth
+}
+
+// repeats reports whether two reports differ only in their time.
+func (l Location) repeats(earlier Location) bool {
+	l.At = earlier.At
+	return l == earlier
+}
+
+// contradicts reports whether two addresses are of different places. Each is allowed some wrong
+// characters, and any part may be missing, when one of them came in a damaged frame.
+func (a Address) contradicts(b Address, damaged bool) bool {
+	if a.Street == "" || b.Street == "" {
+		return false
+	}
+	if !damaged {
+		return a != b
+	}
+	const noise = 2
+	wrong := 0
+	for _, pair := range [][2]string{
+		{a.HouseNumber, b.HouseNumber}, {a.Street, b.Street}, {a.Detail, b.Detail}, {a.Community, b.Community},
+	} {
+		if pair[0] != "" && pair[1] != "" {
+			wrong += differingStretch(pair[0], pair[1])
+		}
+	}
+	return wrong > noise
+}
+
+// differingStretch is the length of what is left of two strings without their common start and end.
+func differingStretch(a, b string) int {
+	for a != "" && b != "" && a[0] == b[0] {
+		a, b = a[1:], b[1:]
+	}
+	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
+		a, b = a[:len(a)-1], b[:len(b)-1]
+	}
+	return max(len(a), len(b))
+}

@@ -1,0 +1,167 @@
+// Package call holds the record of a 9-1-1 call, the events that describe calls, and the tracker
+// that folds events into one record a call. It does no I/O and reads no clock.
+package call
+
+import "time"
+
+// Schema is the version of the record's JSON form.
+const Schema = 1
+
+// Record is the whole current state of one call. What is not known is left out of its JSON.
+type Record struct {
+	Schema   int    `json:"schema"`
+	ID       string `json:"id"`
+	Revision int    `json:"revision"`
+
+	State     State     `json:"state"`
+	EndReason EndReason `json:"end_reason,omitempty"`
+	Abandoned bool      `json:"abandoned"`
+	Test      bool      `json:"test"`
+	TTY       bool      `json:"tty,omitempty"`
+
+	StartedAt  time.Time `json:"started_at,omitzero"`
+	AnsweredAt time.Time `json:"answered_at,omitzero"`
+	EndedAt    time.Time `json:"ended_at,omitzero"`
+	UpdatedAt  time.Time `json:"updated_at,omitzero"`
+
+	Facts
+	Locations  []Location `json:"locations,omitempty"`
+	Parties    []Party    `json:"parties,omitempty"`
+	Transcript []Message  `json:"transcript,omitempty"`
+	Linked     []Link     `json:"linked,omitempty"`
+	Warnings   []string   `json:"warnings,omitempty"`
+}
+
+// Facts is the part of a record that the network reports, and that a later report may improve.
+type Facts struct {
+	Kind       Kind     `json:"kind"`
+	CallID     string   `json:"call_id,omitempty"`     // i3
+	IncidentID string   `json:"incident_id,omitempty"` // i3
+	Position   string   `json:"position,omitempty"`
+	Class      string   `json:"class_of_service,omitempty"`
+	ESN        string   `json:"esn,omitempty"`
+	Provider   Provider `json:"provider,omitzero"`
+	Caller     Caller   `json:"caller"`
+	Location   Location `json:"location,omitzero"`
+	Tower      Address  `json:"tower,omitzero"`
+	PSAP       string   `json:"psap,omitempty"`
+	Agencies   []Agency `json:"agencies,omitempty"`
+	Comments   string   `json:"comments,omitempty"`
+	NotFound   bool     `json:"no_record_found,omitempty"`
+	Inferred   bool     `json:"inferred,omitempty"` // read without a layout
+	Raw        string   `json:"raw,omitempty"`      // the latest spill
+}
+
+// State is where a call stands.
+type State string
+
+// The states, in the order in which a call passes through them.
+const (
+	Ringing State = "ringing"
+	Active  State = "active"
+	Ended   State = "ended"
+)
+
+// Kind is the way a call came.
+type Kind string
+
+// The kinds of call.
+const (
+	Wireline   Kind = "wireline"
+	Wireless   Kind = "wireless"
+	VoIP       Kind = "voip"
+	Telematics Kind = "telematics"
+	Text       Kind = "text"
+	Admin      Kind = "admin"
+	Unknown    Kind = "unknown"
+)
+
+// EndReason is why a record ended.
+type EndReason string
+
+// The reasons for which a call ends.
+const (
+	Erased       EndReason = "erased"         // the CPE cleared its position
+	Idle         EndReason = "idle"           // no erase came, and no report for a long time
+	CallerHungUp EndReason = "caller_hung_up" // BYE or CANCEL from the caller
+	Released     EndReason = "released"       // BYE from the answering side
+	Refused      EndReason = "refused"        // a final response other than 200
+	NoAck        EndReason = "no_ack"         // the caller never confirmed the answer, and sent no audio
+	Shutdown     EndReason = "shutdown"       // the daemon was stopped
+	Interrupted  EndReason = "interrupted"    // the daemon, or its handling of this call, failed
+	EndOfCapture EndReason = "end_of_capture"
+)
+
+// Provider is the carrier.
+type Provider struct {
+	ID      string `json:"id,omitempty"`
+	Name    string `json:"name,omitempty"`
+	Contact string `json:"contact,omitempty"`
+}
+
+// Caller is who called.
+type Caller struct {
+	Callback    string `json:"callback,omitempty"`
+	CanCallBack bool   `json:"can_call_back"`
+	PANI        string `json:"pani,omitempty"`
+	MainNumber  string `json:"main_number,omitempty"` // of a business
+	Name        string `json:"name,omitempty"`
+}
+
+// Agency is a responder for the caller's zone.
+type Agency struct {
+	Role  string `json:"role,omitempty"`
+	Name  string `json:"name"`
+	Phone string `json:"phone,omitempty"`
+}
+
+// Party is someone on a SIP call.
+type Party struct {
+	Role Role   `json:"role"`
+	URI  string `json:"uri,omitempty"`
+	Name string `json:"name,omitempty"`
+}
+
+// Role is the part that someone has in a call.
+type Role string
+
+// The roles.
+const (
+	RoleCaller    Role = "caller"
+	RoleCallTaker Role = "call_taker"
+	RoleSystem    Role = "system"
+)
+
+// Medium is how words were carried.
+type Medium string
+
+// TTY is Baudot tones in the call's audio.
+const TTY Medium = "tty"
+
+// Message is one turn of a typed conversation.
+type Message struct {
+	At        time.Time `json:"at,omitzero"`
+	From      Role      `json:"from"`
+	Via       Medium    `json:"via"`
+	Text      string    `json:"text"`
+	Alternate string    `json:"alternate,omitempty"` // the other reading, while a TTY's shift is in doubt
+
+	// Turn tells a sender's messages apart, so that one can be revised while it is typed.
+	Turn int `json:"-"`
+}
+
+// Link points to another record that may be the same call, or the same caller.
+type Link struct {
+	ID     string     `json:"id"`
+	Reason LinkReason `json:"reason"`
+}
+
+// LinkReason is what two linked records share.
+type LinkReason string
+
+// The reasons for a link.
+const (
+	SameCallID   LinkReason = "same_call_id"
+	SameCallback LinkReason = "same_callback"
+	SamePANI     LinkReason = "same_pani"
+)

@@ -1,0 +1,75 @@
+package call
+
+import "slices"
+
+func (s *Spill) apply(t *Tracker) {
+	e := t.find(report{&s.Facts, s})
+	if e == nil {
+		e = t.begin()
+	}
+	if e.State == Ended {
+		e.late = s
+	}
+	t.absorb(e, s)
+}
+
+// absorb brings a call up to date with a spill.
+func (t *Tracker) absorb(e *entry, s *Spill) {
+	resent := e.hasSpill() && s.Raw == e.Raw && (s.Damaged || !e.memo.Damaged)
+	t.hear(e)
+	t.move(e, s)
+	if resent {
+		return
+	}
+	t.revise(e)
+
+	sound := !s.Damaged && !s.Inferred && !s.NotFound
+	trusted := sound || !e.memo.Sound
+	e.learn(&s.Facts, trusted)
+	if trusted {
+		e.NotFound, e.Inferred = s.NotFound, s.Inferred
+	}
+	e.Raw = s.Raw
+	e.memo.Sound, e.memo.Damaged, e.memo.Stamp = e.memo.Sound || sound, s.Damaged, s.Stamp
+
+	if e.locate(s.Location, t.now.Wall) && sound {
+		// What was wrong with earlier spills no longer bears on the record.
+		e.Warnings = slices.DeleteFunc(e.Warnings, func(w string) bool { return slices.Contains(e.memo.Doubts, w) })
+		e.memo.Doubts = nil
+	}
+	for _, w := range s.Warnings {
+		if e.warn(w) {
+			e.memo.Doubts = append(e.memo.Doubts, w)
+		}
+	}
+	t.index(e, e.keys())
+	t.link(e)
+}
+
+// move shows the call at the spill's position.
+func (t *Tracker) move(e *entry, s *Spill) {
+	if s.Position == "" && e.Position != "" {
+		return // a frame that lost its beginning
+	}
+	if s.Position != e.Position {
+		t.revise(e)
+	}
+	t.desks.vacate(e)
+	e.Position, e.memo.Link = s.Position, s.Link
+	if displaced := t.desks.show(e); displaced != nil {
+		t.touch(displaced)
+	}
+}
+
+func (erase Erase) apply(t *Tracker) {
+	switch e := t.desks.erased(erase); {
+	case e == nil:
+	case e.State == Ended:
+		t.forget(e)
+	case e.memo.Dialog != "":
+		t.desks.vacate(e)
+		t.touch(e)
+	default:
+		t.finish(e, Erased)
+	}
+}
