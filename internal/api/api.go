@@ -1,0 +1,91 @@
+// Package api serves the records and the daemon's health over HTTP.
+package api
+
+import (
+	"context"
+	"encoding/json"
+	"net"
+	"net/http"
+	"net/netip"
+	"strings"
+
+	"spillway/internal/health"
+	"spillway/internal/journal"
+)
+
+// Settings say where the API listens.
+type Settings struct {
+	Listen string `key:"listen" default:"127.0.0.1:8911"`
+}
+
+// Store is where the records are.
+type Store interface {
+	Calls(ctx context.Context, filter journal.Filter) ([]journal.Revision, error)
+	Call(ctx context.Context, id string) (journal.Revision, bool, error)
+	Revisions(ctx context.Context, id string, after, limit int) ([]journal.Revision, error)
+}
+
+// New returns the handler of every route.
+func New(store Store, board *health.Board) http.Handler {
+	mux := http.NewServeMux()
+	calls := calls{store}
+	mux.Handle("GET /v1/calls", route(calls.list))
+	mux.Handle("GET /v1/calls/{id}", route(calls.get))
+	mux.Handle("GET /v1/calls/{id}/revisions", route(calls.revisions))
+	mux.Handle("GET /healthz", route(func(*http.Request) (any, error) {
+		return map[string]any{"status": "ok", "alarms": board.Alarms()}, nil
+	}))
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		w.Header().Set("Cache-Control", "no-store")
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		// A web page could otherwise read callers' records by pointing its own name at loopback.
+		if !IsLoopback(r.Host) {
+			reply(w, http.StatusForbidden, failure{"use localhost or a loopback address as the host"})
+			return
+		}
+		mux.ServeHTTP(w, r)
+	})
+}
+
+// IsLoopback reports whether a host, with or without a port, names this machine alone.
+func IsLoopback(hostPort string) bool {
+	host, _, err := net.SplitHostPort(hostPort)
+	if err != nil {
+		host = strings.Trim(hostPort, "[]")
+	}
+	addr, err := netip.ParseAddr(host)
+	return err == nil && addr.IsLoopback() || strings.EqualFold(host, "localhost")
+}
+
+// route is a handler that returns the body of its answer.
+type route func(*http.Request) (any, error)
+
+// refusal is an error of the client's.
+type refusal struct {
+	status int
+	reason string
+}
+
+func (r refusal) Error() string { return r.reason }
+
+type failure struct {
+	Error string `json:"error"`
+}
+
+func (handle route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	body, err := handle(r)
+	switch refused, byClient := err.(refusal); { //nolint:errorlint // a refusal is never wrapped
+	case byClient:
+		reply(w, refused.status, failure{refused.reason})
+	case err != nil:
+		reply(w, http.StatusInternalServerError, failure{err.Error()})
+	default:
+		reply(w, http.StatusOK, body)
+	}
+}
+
+func reply(w http.ResponseWriter, status int, body any) {
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(status)
+	_ = json.NewEncoder(w).Encode(body) // the client has gone
+}

@@ -1,0 +1,61 @@
+// Package health keeps what is wrong with the daemon right now, for the log and the API.
+package health
+
+import (
+	"log/slog"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+)
+
+// Alarm is a fault that lasts until its cause is gone.
+type Alarm struct {
+	Subject string    `json:"subject"` // such as journal, ali/cpe or cad/log
+	Message string    `json:"message"`
+	Since   time.Time `json:"since"`
+}
+
+// Board holds the alarms. It is safe for concurrent use.
+type Board struct {
+	log    *slog.Logger
+	mu     sync.Mutex
+	alarms map[string]Alarm
+}
+
+// NewBoard returns a board that logs each alarm once when it is raised and once when it clears.
+func NewBoard(log *slog.Logger) *Board {
+	return &Board{log: log, alarms: map[string]Alarm{}}
+}
+
+// Set raises a subject's alarm or, given nil, clears it.
+func (b *Board) Set(subject string, trouble error) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	alarm, raised := b.alarms[subject]
+	switch {
+	case trouble == nil && raised:
+		delete(b.alarms, subject)
+		b.log.Info("alarm cleared", "subject", subject, "lasted", time.Since(alarm.Since).Round(time.Millisecond))
+	case trouble == nil:
+	case raised:
+		alarm.Message = trouble.Error()
+		b.alarms[subject] = alarm
+	default:
+		b.alarms[subject] = Alarm{subject, trouble.Error(), time.Now()}
+		b.log.Error("alarm", "subject", subject, "message", trouble.Error())
+	}
+}
+
+// Alarms returns the alarms that stand, by subject.
+func (b *Board) Alarms() []Alarm {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	alarms := make([]Alarm, 0, len(b.alarms))
+	for _, alarm := range b.alarms {
+		alarm.Since = alarm.Since.UTC()
+		alarms = append(alarms, alarm)
+	}
+	slices.SortFunc(alarms, func(a, b Alarm) int { return strings.Compare(a.Subject, b.Subject) })
+	return alarms
+}
