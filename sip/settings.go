@@ -1,0 +1,64 @@
+package sip
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// Settings describe a server.
+type Settings struct {
+	Listen      []Endpoint    `key:"listen" default:"udp://127.0.0.1:5060 tcp://127.0.0.1:5060"`
+	Answer      string        `key:"answer" required:"yes" oneof:"auto"`
+	AnswerAfter time.Duration `key:"answer_after" default:"0s" range:"0s-2m"`
+	RTPPorts    PortRange     `key:"rtp_ports" default:"20000-29999"`
+	MaxCalls    int           `key:"max_calls" default:"1000" range:"1-10000"`
+}
+
+// Endpoint is a transport and an address to listen at, written like udp://127.0.0.1:5060.
+type Endpoint struct {
+	Network string // udp or tcp
+	Addr    netip.AddrPort
+}
+
+func (e Endpoint) String() string { return e.Network + "://" + e.Addr.String() }
+
+// UnmarshalText reads an endpoint. Without a host it binds loopback.
+func (e *Endpoint) UnmarshalText(text []byte) error {
+	network, address, _ := strings.Cut(strings.ToLower(string(text)), "://")
+	host, port, err := net.SplitHostPort(strings.TrimSuffix(address, "/"))
+	if network != "udp" && network != "tcp" || err != nil {
+		return errors.New("write udp:// or tcp://, an address and a port, like udp://127.0.0.1:5060")
+	}
+	if host == "" || host == "localhost" {
+		host = "127.0.0.1"
+	}
+	addr, err := netip.ParseAddrPort(net.JoinHostPort(host, port))
+	if err != nil {
+		return errors.New("write one of this machine's IP addresses, and a port up to 65535")
+	}
+	*e = Endpoint{network, addr}
+	return nil
+}
+
+// PortRange is the UDP ports that RTP may use, written like 20000-29999.
+type PortRange struct {
+	First, Last int
+}
+
+func (r PortRange) String() string { return fmt.Sprintf("%d-%d", r.First, r.Last) }
+
+// UnmarshalText reads a range.
+func (r *PortRange) UnmarshalText(text []byte) error {
+	first, last, _ := strings.Cut(string(text), "-")
+	r.First, _ = strconv.Atoi(strings.TrimSpace(first))
+	r.Last, _ = strconv.Atoi(strings.TrimSpace(last))
+	if r.First < 1024 || r.Last <= r.First || r.Last > 65535 {
+		return errors.New("write the first and the last port, from 1024 to 65535, like 20000-29999")
+	}
+	return nil
+}

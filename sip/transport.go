@@ -1,0 +1,171 @@
+package sip
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"log/slog"
+	"net"
+	"net/netip"
+	"os"
+	"sync"
+	"time"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/sip/internal/wire"
+)
+
+// This file wraps the sockets that sipgo reads, so that it sees only repaired messages, and no
+// error that would end its loops.
+
+const (
+	// maxConnections bounds the TCP connections of one listener. A network uses a few.
+	maxConnections = 2048
+	// firstMessageWait is how long a new connection may say nothing.
+	firstMessageWait = time.Minute
+	writeTimeout     = 2 * time.Second
+	errorPause       = 50 * time.Millisecond
+	maxDatagram      = 65535
+)
+
+// tuneSipgo lifts its limits of 1,300 bytes out and 32 kB in, which real INVITEs pass, and silences
+// its log, which quotes whole messages with their callers' locations.
+var tuneSipgo = sync.OnceFunc(func() {
+	sipgo.UDPMTUSize = maxDatagram
+	sipgo.TransportBufferReadSize = maxDatagram
+	sipgo.SetDefaultLogger(slog.New(slog.DiscardHandler))
+})
+
+// admit journals a message and returns it repaired, or nil if it is not SIP.
+func (s *Server) admit(raw []byte, path wire.Path) []byte {
+	repaired := wire.Repair(raw, path)
+	if repaired != nil && !bytes.HasPrefix(repaired, []byte("OPTIONS ")) { // probes come every few seconds for ever
+		s.out.Raw(path.Transport, path.From.String(), bytes.Clone(raw))
+	}
+	return repaired
+}
+
+func addrOf(a net.Addr) netip.AddrPort {
+	addr := a.(interface{ AddrPort() netip.AddrPort }).AddrPort()
+	return netip.AddrPortFrom(addr.Addr().Unmap(), addr.Port())
+}
+
+type datagrams struct {
+	net.PacketConn
+	server *Server
+}
+
+func (d datagrams) ReadFrom(p []byte) (int, net.Addr, error) {
+	for {
+		n, from, err := d.PacketConn.ReadFrom(p)
+		if errors.Is(err, net.ErrClosed) {
+			return 0, nil, err
+		}
+		if err != nil { // Windows reports an ICMP error for an earlier send this way
+			time.Sleep(time.Millisecond)
+			continue
+		}
+		repaired := d.server.admit(p[:n], wire.Path{Transport: "UDP", From: addrOf(from), To: addrOf(d.LocalAddr())})
+		if repaired != nil {
+			return copy(p, wire.Fit(repaired, len(p))), from, nil
+		}
+	}
+}
+
+type streams struct {
+	net.Listener
+	server *Server
+	slots  chan struct{}
+}
+
+func (l streams) Accept() (net.Conn, error) {
+	for {
+		conn, err := l.Listener.Accept()
+		if errors.Is(err, net.ErrClosed) {
+			return nil, err
+		}
+		if err != nil { // out of descriptors, most likely
+			time.Sleep(errorPause)
+			continue
+		}
+		select {
+		case l.slots <- struct{}{}:
+			return l.server.newStream(conn, func() { <-l.slots }), nil
+		default:
+			conn.Close()
+		}
+	}
+}
+
+// stream is a TCP connection that reads as whole, repaired messages.
+type stream struct {
+	net.Conn
+	server   *Server
+	path     wire.Path
+	release  func()
+	splitter wire.Splitter
+	ready    []byte
+	deadline time.Time // for the first message
+	err      error
+}
+
+func (s *Server) newStream(conn net.Conn, free func()) *stream {
+	stop := context.AfterFunc(s.closed, func() { conn.Close() })
+	return &stream{
+		Conn: conn, server: s, deadline: time.Now().Add(firstMessageWait),
+		path:    wire.Path{Transport: "TCP", From: addrOf(conn.RemoteAddr()), To: addrOf(conn.LocalAddr())},
+		release: sync.OnceFunc(func() { stop(); free() }),
+	}
+}
+
+func (c *stream) Read(p []byte) (int, error) {
+	for len(c.ready) == 0 {
+		if c.err != nil {
+			return 0, c.err
+		}
+		c.ready = nil
+		for _, raw := range c.next(p) {
+			c.ready, c.deadline = append(c.ready, c.server.admit(raw, c.path)...), time.Time{}
+		}
+		if c.splitter.Pings > 0 {
+			c.splitter.Pings = 0
+			_, _ = c.Write([]byte("\r\n")) // a failure shows in the next read
+		}
+	}
+	n := copy(p, c.ready)
+	c.ready = c.ready[n:]
+	return n, nil
+}
+
+// next reads once, with buf as its scratch space.
+func (c *stream) next(buf []byte) [][]byte {
+	deadline, waiting := c.deadline, c.splitter.Waiting()
+	if waiting {
+		deadline = time.Now().Add(wire.Stall)
+	}
+	_ = c.SetReadDeadline(deadline) // a failure shows in the read
+	n, err := c.Conn.Read(buf)
+	messages := c.splitter.Append(nil, buf[:n])
+	if err == nil {
+		return messages
+	}
+	if !waiting || !errors.Is(err, os.ErrDeadlineExceeded) {
+		c.err = err
+	}
+	return c.splitter.Flush(messages)
+}
+
+func (c *stream) Write(p []byte) (int, error) {
+	_ = c.SetWriteDeadline(time.Now().Add(writeTimeout)) // a failure shows in the write
+	n, err := c.Conn.Write(p)
+	if err != nil { // half a message spoils all that would follow it
+		c.Conn.Close()
+	}
+	return n, err
+}
+
+func (c *stream) Close() error {
+	c.release()
+	return c.Conn.Close()
+}
