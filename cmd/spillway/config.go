@@ -1,0 +1,37 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"spillway/config"
+)
+
+func configCommand() *cobra.Command {
+	var file configFlag
+	check := &cobra.Command{
+		Use:   "check",
+		Short: "List every mistake in a configuration, with its line and its mend",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if _, err := file.load(); err != nil {
+				return err
+			}
+			fmt.Fprintf(cmd.OutOrStdout(), "%s: ok\n", file.path)
+			return nil
+		},
+	}
+	file.add(check)
+
+	return group("config", "Check a configuration, or start one", check, &cobra.Command{
+		Use:     "sample",
+		Short:   "Print a configuration with every key explained",
+		Example: "  spillway config sample > spillway.yaml",
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			_, err := fmt.Fprint(cmd.OutOrStdout(), config.Sample)
+			return err
+		},
+	})
+}

@@ -1,0 +1,53 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"spillway/ali"
+	"spillway/config"
+	"spillway/internal/replay"
+	"spillway/internal/show"
+)
+
+func replayCommand() *cobra.Command {
+	var asJSON bool
+	var configPath, layoutName string
+	cmd := &cobra.Command{
+		Use:   "replay FILE...",
+		Short: "Make records from captures: raw spills, pcap, pcapng or WAV",
+		Long: "Make records from captures, by the same path as live input. Each file is recognised by its\n" +
+			"content, and - is standard input. Calls are printed in their final state, in order of start.",
+		Example: "  spillway replay testdata/spills/30w.bin\n  spillway replay --json calls.pcapng",
+		Args:    cobra.RangeArgs(1, replay.MaxFiles),
+		RunE: func(cmd *cobra.Command, paths []string) (err error) {
+			out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
+			r := replay.Replay{Config: config.Default(), Format: replay.Table, Out: out, Note: func(note string) {
+				fmt.Fprintln(cmd.ErrOrStderr(), show.Safe(note))
+			}}
+			if asJSON {
+				r.Format = replay.JSONLines
+			}
+			if configPath != "" {
+				if r.Config, err = config.Load(configPath); err != nil {
+					return err
+				}
+			}
+			if layoutName != "" {
+				layout, err := config.LoadLayout(layoutName, "")
+				if err != nil {
+					return err
+				}
+				r.Layouts = []*ali.Layout{layout}
+			}
+			return errors.Join(r.Run(paths, cmd.InOrStdin()), out.Flush())
+		},
+	}
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print a line of JSON for each call, not a table")
+	cmd.Flags().StringVar(&configPath, "config", "", "apply the settings in `FILE`; none of its links is opened")
+	cmd.Flags().StringVar(&layoutName, "layout", "", "read spills by this layout, a built-in `NAME` or a file")
+	return cmd
+}

@@ -1,0 +1,139 @@
+package config
+
+import (
+	"fmt"
+	"net"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	"spillway/ali"
+	"spillway/drivers"
+	"spillway/internal/api"
+	"spillway/internal/textfile"
+)
+
+// checker finds the mistakes that take more than one value to see. It skips values that are unset
+// because they were wrong already.
+type checker struct {
+	*walker
+	overridden map[string]string
+	claims     map[string]string // the key that first used each name, port or path
+}
+
+func check(c *Config, w *walker, overridden map[string]string) {
+	k := checker{w, overridden, map[string]string{}}
+	if info, err := os.Stat(c.DataDir); err == nil && !info.IsDir() {
+		k.wrong("data_dir", "is a file: name a folder")
+	}
+	for i := range c.ALI {
+		k.link(fmt.Sprintf("ali[%d]", i), &c.ALI[i])
+	}
+	for i, output := range c.CAD {
+		key := fmt.Sprintf("cad[%d]", i)
+		k.claim(key+".name", "output", output.Name)
+		k.claim(key+".path", "file", output.Path)
+		if info, err := os.Stat(output.Path); err == nil && info.IsDir() {
+			k.wrong(key+".path", "is a folder: name a file, like %s", filepath.Join(output.Path, "calls.jsonl"))
+		}
+		if output.Type == "jsonl" && output.Path == "" && len(w.mistakesOf(key)) == 0 {
+			k.wrong(key, `has no path: add "path: calls.jsonl"`)
+		}
+	}
+	if c.SIP != nil {
+		for i, endpoint := range c.SIP.Listen {
+			if endpoint.Addr.Port() != 0 {
+				k.claim(fmt.Sprintf("sip.listen[%d]", i), "port", endpoint.String())
+			}
+		}
+		if c.SIP.Listen != nil && len(c.SIP.Listen) == 0 {
+			k.wrong("sip.listen", "is empty: list an address, or remove the sip section")
+		}
+	}
+	if c.HTTP != nil && c.HTTP.Listen != "" {
+		k.http(c.HTTP)
+	}
+}
+
+// mistakesOf returns the mistakes already found within a section.
+func (w *walker) mistakesOf(key string) (found Mistakes) {
+	for _, m := range w.mistakes {
+		if strings.Contains(m.Text, key+".") {
+			found = append(found, m)
+		}
+	}
+	return found
+}
+
+func (k checker) wrong(key, format string, args ...any) {
+	m := Mistake{k.source, k.lines[key], key + " " + fmt.Sprintf(format, args...)}
+	if variable := k.overridden[key]; variable != "" {
+		m.Source, m.Line = variable, 0
+	}
+	k.mistakes = append(k.mistakes, m)
+}
+
+// claim finds two settings that cannot share a value.
+func (k checker) claim(key, kind, value string) {
+	if first := k.claims[kind+value]; first != "" && value != "" {
+		k.wrong(key, "is %q, as %s is: give each its own", value, first)
+		return
+	}
+	k.claims[kind+value] = key
+}
+
+func (k checker) link(key string, link *Link) {
+	k.claim(key+".name", "link", link.Name)
+	if address := link.Address.String(); link.Address != (drivers.Address{}) && !strings.HasSuffix(address, ":0") {
+		k.claim(key+".port", "port", strings.Replace(address, "tcp-listen:", "tcp:", 1))
+	}
+	if link.Layout == "" {
+		return
+	}
+	var err error
+	if link.layout, err = LoadLayout(link.Layout, k.dir); err != nil {
+		k.wrong(key+".layout", "%v", err)
+	}
+}
+
+func (k checker) http(settings *api.Settings) {
+	host, port, err := net.SplitHostPort(settings.Listen)
+	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
+		k.wrong("http.listen", "is %q: write an address and a port, like 127.0.0.1:8911", settings.Listen)
+		return
+	}
+	if host == "" {
+		settings.Listen = "127.0.0.1:" + port
+	}
+	if !api.IsLoopback(settings.Listen) {
+		k.wrong("http.listen", "is %q, which would show callers' records to the network with no sign-in: write 127.0.0.1:%s", settings.Listen, port)
+	} else if port != "0" {
+		k.claim("http.listen", "port", "tcp://"+settings.Listen)
+	}
+}
+
+// LoadLayout returns the built-in layout of that name, or else the one in that file. A relative
+// path starts from dir.
+func LoadLayout(name, dir string) (*ali.Layout, error) {
+	if layout := ali.LayoutNamed(name); layout != nil {
+		return layout, nil
+	}
+	path := (&walker{dir: dir}).resolve(name)
+	if _, err := os.Stat(path); err != nil && !strings.ContainsAny(name, `./\`) {
+		var names []string
+		for _, layout := range ali.Layouts() {
+			names = append(names, layout.Name())
+		}
+		return nil, fmt.Errorf("%q is no built-in layout: write %s", name, either(append(names, "the path of a layout file")))
+	}
+	text, err := textfile.Read(path, maxFileBytes)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	layout, err := ali.ParseLayout(text)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return layout, nil
+}

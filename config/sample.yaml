@@ -1,0 +1,42 @@
+# Spillway's configuration. Check it with: spillway config check --config THIS-FILE
+# A section left out is switched off. Keys marked "default" can be left out.
+# Relative paths start from this file's folder.
+
+data_dir: data                # default; holds the journal
+
+# Lines from call-handling equipment.
+ali:
+  - name: cpe
+    port: /dev/ttyS0          # or COM3, tcp://192.0.2.10:10001, tcp-listen://127.0.0.1:10001
+    baud: 9600                # default
+    data_bits: 8              # default
+    parity: none              # default; or even, odd
+    stop_bits: 1              # default
+    ack: false                # default, since behind a Y-cable only one listener may answer
+    # layout: 30w             # or the path of a layout file; left out, it is recognised
+
+# SIP calls. "answer: auto" takes every call with no person on the line, so it is for a bench only.
+sip:
+  listen: [udp://127.0.0.1:5060, tcp://127.0.0.1:5060]   # default
+  answer: auto
+  answer_after: 0s            # default; how long a call rings first
+  rtp_ports: 20000-29999      # default
+  max_calls: 1000             # default; further calls get 503
+
+# How reports are gathered into calls.
+calls:
+  pani_window: 2m             # default; how long a pANI alone still names a call
+  idle_timeout: 30m           # default; ends a call that gets no erase
+
+# Where records go.
+cad:
+  - name: log
+    type: jsonl               # a line of JSON for each revision
+    path: calls.jsonl
+
+http:
+  listen: 127.0.0.1:8911      # default; loopback only
+
+log:                          # to standard error, with no caller's number, name, place or words
+  level: info                 # default; or debug, warn, error
+  format: text                # default; or json

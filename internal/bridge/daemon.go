@@ -1,0 +1,189 @@
+// Package bridge wires the daemon together. Read it from this file:
+//
+//	port ─ link ─ feed ─┐                  ┌─ courier ─ output, one of each for every CAD
+//	                    ├─ hub ─ journal ──┤
+//	SIP server ─────────┘ (tracker)        └─ HTTP API
+package bridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"slices"
+	"sync"
+	"time"
+
+	"spillway/config"
+	"spillway/internal/api"
+	"spillway/internal/cad"
+	"spillway/internal/health"
+	"spillway/internal/journal"
+	"spillway/sip"
+)
+
+// stopGrace is how long outputs get to finish when the daemon stops. What an
+// output still owes then stays in the journal for the next start.
+const stopGrace = 3 * time.Second
+
+// Daemon is Spillway at work.
+type Daemon struct {
+	// Where it listens, with the real port in place of a 0.
+	ALI  map[string]string
+	SIP  []sip.Endpoint
+	HTTP string
+
+	log     *slog.Logger
+	board   *health.Board
+	journal *journal.Journal
+	hub     *hub
+	stops   []func() error
+}
+
+// Start returns once every listener is up. A link that cannot be opened is an alarm, not an error.
+func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
+	d := &Daemon{log: log, board: health.NewBoard(log), ALI: map[string]string{}}
+	// Each part starts after those that it feeds, and so stops before them. The hub comes before the
+	// couriers only because it stores their cursors.
+	for _, start := range []func(*config.Config) error{d.openJournal, d.startHub, d.startCouriers, d.restoreCalls, d.startLinks, d.startSIP, d.startHTTP} {
+		if err := start(c); err != nil {
+			return nil, errors.Join(err, d.Stop())
+		}
+	}
+	return d, nil
+}
+
+// Stop hangs up SIP calls, stores and delivers all that has arrived, and closes everything. Calls
+// known only by their spills stay open for the next start.
+func (d *Daemon) Stop() (err error) {
+	for _, stop := range slices.Backward(d.stops) {
+		err = errors.Join(err, stop())
+	}
+	d.stops = nil
+	return err
+}
+
+func (d *Daemon) openJournal(c *config.Config) (err error) {
+	if d.journal, err = journal.Open(c.DataDir); err == nil {
+		d.stops = append(d.stops, d.journal.Close)
+	}
+	return err
+}
+
+func (d *Daemon) startHub(c *config.Config) error {
+	d.hub = startHub(c.Calls, d.journal, d.board, d.log)
+	d.stops = append(d.stops, d.hub.stop)
+	return nil
+}
+
+func (d *Daemon) startCouriers(c *config.Config) error {
+	ctx, abandon := context.WithCancel(context.Background())
+	finish, finished := make(chan struct{}), make(chan struct{})
+	var couriers sync.WaitGroup
+	d.stops = append(d.stops, func() error {
+		defer abandon()
+		d.hub.store(arrival{}) // all that has arrived is now in the journal
+		close(finish)
+		go func() { couriers.Wait(); close(finished) }()
+		select {
+		case <-finished:
+		case <-time.After(stopGrace):
+			d.log.Warn("an output is behind, and will catch up after the next start")
+		}
+		return nil
+	})
+
+	for _, settings := range c.CAD {
+		cursor, known, err := d.journal.Cursor(settings.Name)
+		if err != nil {
+			return fmt.Errorf("%s: %w", journal.FileName, err)
+		}
+		courier := cad.Courier{
+			Feed: d.journal, Output: cad.New(settings), Cursor: cursor,
+			Settled: func(seq int64) { d.hub.post(arrival{output: settings.Name, delivered: seq}) },
+			Trouble: func(err error) { d.board.Set("cad/"+settings.Name, err) },
+		}
+		if !known {
+			courier.Settled(cursor)
+		}
+		couriers.Go(func() { courier.Run(ctx, finish) })
+	}
+	return nil
+}
+
+func (d *Daemon) restoreCalls(*config.Config) error {
+	open, err := d.journal.OpenCalls(context.Background())
+	if err != nil {
+		return fmt.Errorf("%s: %w", journal.FileName, err)
+	}
+	d.hub.store(arrival{events: events{open}})
+	if len(open) > 0 {
+		d.log.Info("open calls restored", "count", len(open))
+	}
+	return nil
+}
+
+func (d *Daemon) startLinks(c *config.Config) error {
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	d.stops = append(d.stops, func() error { cancel(); running.Wait(); return nil })
+
+	var links []*link
+	for _, settings := range c.ALI {
+		l := newLink(settings, d.hub, d.board, d.log)
+		links = append(links, l)
+		running.Go(func() { settings.Keep(ctx, l) })
+	}
+	// A serial server that does not answer must not hold up the rest for long.
+	patience, done := context.WithTimeout(ctx, time.Second)
+	defer done()
+	for _, l := range links {
+		select {
+		case d.ALI[l.Name] = <-l.firstTry:
+		case <-patience.Done():
+		}
+	}
+	return nil
+}
+
+func (d *Daemon) startSIP(c *config.Config) error {
+	if c.SIP == nil {
+		return nil
+	}
+	server, err := sip.Listen(*c.SIP, d.hub, d.log)
+	if err != nil {
+		return err
+	}
+	d.stops = append(d.stops, func() error { server.Close(); return nil })
+	d.SIP = server.Endpoints()
+	for _, endpoint := range d.SIP {
+		d.log.Info("SIP listening", "address", endpoint.String())
+	}
+	d.log.Warn("sip.answer is auto: calls are answered with no person on the line, which is for a bench only")
+	return nil
+}
+
+func (d *Daemon) startHTTP(c *config.Config) error {
+	if c.HTTP == nil {
+		return nil
+	}
+	listener, err := net.Listen("tcp", c.HTTP.Listen)
+	if err != nil {
+		return fmt.Errorf("http.listen %s: %w: choose a free port", c.HTTP.Listen, err)
+	}
+	server := &http.Server{
+		Handler: api.New(d.journal, d.board), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
+		ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
+	}
+	go func() {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			d.board.Set("http", err)
+		}
+	}()
+	d.stops = append(d.stops, server.Close)
+	d.HTTP = listener.Addr().String()
+	d.log.Info("HTTP listening", "address", d.HTTP)
+	return nil
+}

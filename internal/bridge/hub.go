@@ -1,0 +1,178 @@
+package bridge
+
+import (
+	"fmt"
+	"log/slog"
+	"runtime/debug"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"spillway/internal/call"
+	"spillway/internal/health"
+	"spillway/internal/journal"
+)
+
+const (
+	// queueLength bounds what waits for the hub. When it is full senders wait, and bytes queue in
+	// the kernel. Audio has no part in that: a call's own goroutine collects its text.
+	queueLength = 4096
+	// groupLimit is the most arrivals that share one commit.
+	groupLimit = 512
+	// tickInterval runs the tracker's timers, and stores what was not urgent: bytes that end no
+	// frame, and outputs' cursors.
+	tickInterval = 250 * time.Millisecond
+)
+
+type events = []call.Event
+
+// arrival is something for the hub to do. Any part may be empty.
+type arrival struct {
+	input  journal.Input
+	events events
+
+	output    string
+	delivered int64
+
+	at     time.Time
+	stored chan struct{}
+}
+
+// hub is the one goroutine that owns the tracker and writes the journal. Whatever has queued up
+// during one commit shares the next, so the disk's sync time does not limit the rate of calls.
+type hub struct {
+	tracker *call.Tracker
+	journal *journal.Journal
+	board   *health.Board
+	log     *slog.Logger
+	began   time.Time
+
+	queue      chan arrival
+	quit, done chan struct{}
+	waiting    []chan struct{}
+}
+
+func startHub(rules call.Rules, j *journal.Journal, board *health.Board, log *slog.Logger) *hub {
+	newID := func() string { return uuid.Must(uuid.NewV7()).String() } // unique across servers
+	h := &hub{
+		tracker: call.NewTracker(rules, newID), journal: j, board: board, log: log, began: time.Now(),
+		queue: make(chan arrival, queueLength), quit: make(chan struct{}), done: make(chan struct{}),
+	}
+	go h.run()
+	return h
+}
+
+// post hands an arrival to the hub.
+func (h *hub) post(a arrival) {
+	a.at = time.Now()
+	select {
+	case h.queue <- a:
+	case <-h.quit: // only an output that outstayed the stop can be this late
+	}
+}
+
+// store is post, and returns once the arrival is on disk or the disk is known to have failed.
+func (h *hub) store(a arrival) {
+	a.stored = make(chan struct{})
+	h.post(a)
+	<-a.stored
+}
+
+// Report takes an event from the SIP server.
+func (h *hub) Report(event call.Event) { h.post(arrival{events: events{event}}) }
+
+// Raw takes a message from the SIP server.
+func (h *hub) Raw(transport, peer string, message []byte) {
+	h.post(arrival{input: journal.Input{Source: "sip/" + strings.ToLower(transport), Peer: peer, Bytes: message}})
+}
+
+func (h *hub) stop() error {
+	close(h.quit)
+	<-h.done
+	if err := h.journal.Flush(); err != nil {
+		return fmt.Errorf("%s: the latest calls could not be stored: %w", journal.FileName, err)
+	}
+	return nil
+}
+
+func (h *hub) run() {
+	defer close(h.done)
+	ticker := time.NewTicker(tickInterval)
+	defer ticker.Stop()
+	for {
+		select {
+		case a := <-h.queue:
+			h.take(a)
+			h.takeQueued(groupLimit)
+			if len(h.waiting) > 0 || h.journal.Unpublished() {
+				h.commit()
+			}
+		case <-ticker.C:
+			h.apply(time.Now(), call.Tick{})
+			h.commit()
+		case <-h.quit:
+			h.takeQueued(queueLength)
+			return
+		}
+	}
+}
+
+func (h *hub) takeQueued(limit int) {
+	for range min(len(h.queue), limit) {
+		h.take(<-h.queue)
+	}
+}
+
+func (h *hub) take(a arrival) {
+	if len(a.input.Bytes) > 0 {
+		a.input.At = a.at
+		h.journal.AddInput(a.input)
+	}
+	for _, event := range a.events {
+		h.apply(a.at, event)
+	}
+	if a.output != "" {
+		h.journal.AddCursor(a.output, a.delivered)
+	}
+	if a.stored != nil {
+		h.waiting = append(h.waiting, a.stored)
+	}
+}
+
+func (h *hub) apply(at time.Time, event call.Event) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			h.log.Error("panic in the tracker", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			h.board.Set("tracker", fmt.Errorf("a fault in Spillway dropped an event (%T); its raw input is in the journal", event))
+		}
+	}()
+	now := call.Moment{Wall: at.UTC().Truncate(time.Microsecond), Elapsed: at.Sub(h.began)}
+	for _, change := range h.tracker.Apply(now, event) {
+		r := change.Record
+		if err := h.journal.AddChange(change); err != nil {
+			h.board.Set("tracker", fmt.Errorf("call %s cannot be written as JSON: %w", r.ID, err))
+		}
+		switch {
+		case !change.Revised:
+		case r.Revision == 1:
+			h.log.Info("call started", "id", r.ID, "kind", r.Kind, "position", r.Position, "warnings", len(r.Warnings))
+		case r.State == call.Ended && r.EndedAt.Equal(now.Wall) || change.Final:
+			h.log.Info("call ended", "id", r.ID, "reason", r.EndReason, "abandoned", r.Abandoned)
+		default:
+			h.log.Debug("call revised", "id", r.ID, "revision", r.Revision, "state", r.State)
+		}
+	}
+}
+
+func (h *hub) commit() {
+	err := h.journal.Commit()
+	if err != nil {
+		err = fmt.Errorf("calls are flowing from memory, and a crash would now lose them: %w", err)
+	}
+	h.board.Set("journal", err)
+	for _, stored := range h.waiting {
+		close(stored)
+	}
+	h.waiting = h.waiting[:0]
+}

@@ -1,0 +1,99 @@
+// Package demo runs the real daemon against simulated equipment on loopback, and tells what happens.
+package demo
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"spillway/config"
+	"spillway/internal/bridge"
+	"spillway/internal/sim"
+)
+
+const configuration = `
+ali: [{name: cpe, port: "tcp-listen://127.0.0.1:0", ack: true}]
+sip: {listen: "udp://127.0.0.1:0", answer: auto, answer_after: 1s}
+cad: [{name: log, type: jsonl, path: calls.jsonl}]
+http: {listen: "127.0.0.1:0"}
+`
+
+// usualAddress is where a demo that keeps going serves its API, unless something else does.
+const usualAddress = "127.0.0.1:8911"
+
+// Run plays every scene once or, to serve, again and again until the context ends. It leaves no file behind.
+func Run(ctx context.Context, out io.Writer, serve bool) (err error) {
+	dir, err := os.MkdirTemp("", "spillway-demo-")
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
+	c, err := configure(dir, serve)
+	if err != nil {
+		return err
+	}
+	daemon, err := bridge.Start(c, slog.New(slog.DiscardHandler))
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, daemon.Stop()) }()
+
+	s := &stage{ctx: ctx, out: out, sip: daemon.SIP[0].Addr.String()}
+	if s.cpe, err = sim.DialCPE(strings.TrimPrefix(daemon.ALI["cpe"], "tcp-listen://")); err != nil {
+		return err
+	}
+	defer s.cpe.Close()
+	s.records.path = c.CAD[0].Path
+	defer s.records.close()
+
+	fmt.Fprintf(out, `Spillway is running, with simulated equipment on this machine. Every caller is invented.
+  ALI spills   %s
+  SIP calls    %s
+  records      http://%s/v1/calls
+
+Lines marked > are what happens at the 9-1-1 centre. Below each is the record that the
+dispatch system (CAD) then gets: one for each call, revised as more is learnt.
+`, daemon.ALI["cpe"], daemon.SIP[0], daemon.HTTP)
+
+	err = s.play()
+	if err == nil && serve {
+		fmt.Fprintf(out, "\nMore calls will keep coming. Watch them at http://%s/v1/calls, and stop with Ctrl-C.\n", daemon.HTTP)
+		for s.out = io.Discard; err == nil; {
+			err = s.play()
+		}
+	}
+	if ctx.Err() != nil {
+		return nil //nolint:nilerr // the user stopped it
+	}
+	if err == nil {
+		fmt.Fprint(out, "\nNext: \"spillway replay FILE\" reads your own captures, and \"spillway config sample\" starts a configuration.\n")
+	}
+	return err
+}
+
+func configure(dir string, serve bool) (*config.Config, error) {
+	path := filepath.Join(dir, "spillway.yaml")
+	if err := os.WriteFile(path, []byte(configuration), 0o600); err != nil {
+		return nil, err
+	}
+	c, err := config.Load(path)
+	if err != nil {
+		return nil, err
+	}
+	// Whatever the environment says, invented calls must not reach a real journal.
+	c.DataDir, c.HTTP.Listen = dir, "127.0.0.1:0"
+	if !serve {
+		return c, nil
+	}
+	if probe, err := net.Listen("tcp", usualAddress); err == nil {
+		probe.Close()
+		c.HTTP.Listen = usualAddress
+	}
+	return c, nil
+}

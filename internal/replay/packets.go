@@ -1,0 +1,160 @@
+package replay
+
+import (
+	"slices"
+	"time"
+
+	"spillway/ali"
+	"spillway/drivers/pcap"
+	"spillway/internal/call"
+	"spillway/internal/feed"
+	"spillway/sip"
+)
+
+// network takes what packet captures carried.
+type network struct {
+	*Replay
+	monitor *sip.Monitor
+	origin  time.Time // the moment at which the replay's elapsed time was zero
+	waiting []*spillStream
+	ticked  time.Duration
+	spills  int
+}
+
+func (r *Replay) playPackets(files []*file) error {
+	n := &network{Replay: r, monitor: sip.NewMonitor(r.apply)}
+	captures := make([]pcap.File, len(files))
+	for i, f := range files {
+		captures[i] = pcap.File{Name: f.name, Reader: f}
+	}
+	before := r.calls
+	notes, err := pcap.Read(n, captures...)
+	for _, note := range notes {
+		r.Note(note)
+	}
+	if up := n.monitor.Close(); up > 0 {
+		r.note(files[len(files)-1], "SIP calls still up when the capture ends: %d", up)
+	}
+	if err == nil && r.calls == before && n.spills == 0 {
+		r.note(files[0], "no SIP call or ALI spill was found: check the capture's filter, and that the link does not use TLS")
+	}
+	return err
+}
+
+func (n *network) Advance(at time.Time) {
+	if n.origin.IsZero() {
+		n.origin = at.Add(-n.now.Elapsed)
+	}
+	now := call.Moment{Wall: at.UTC(), Elapsed: at.Sub(n.origin)}
+	const tickInterval = 100 * time.Millisecond
+	if now.Elapsed-n.ticked >= tickInterval {
+		n.ticked = now.Elapsed
+		n.tickStreams(now)
+	}
+	n.now = now
+	n.monitor.Advance(now)
+}
+
+// tickStreams gives up on frames and resends that never came, as a live link does. In a quiet
+// capture the next packet may be minutes later, so their events keep the time of the last one.
+func (n *network) tickStreams(now call.Moment) {
+	const longestWait = 20 * time.Second
+	n.waiting = slices.DeleteFunc(n.waiting, func(s *spillStream) bool {
+		events, _ := s.feed.Tick(now.Elapsed)
+		s.apply(events)
+		s.waiting = now.Elapsed-s.lastAt < longestWait
+		return !s.waiting
+	})
+}
+
+func (n *network) Datagram(flow pcap.Flow, payload []byte) {
+	n.monitor.Datagram(flow.From, flow.To, payload)
+}
+
+func (n *network) Stream(flow pcap.Flow) pcap.Stream {
+	return &unknownStream{network: n, flow: flow}
+}
+
+// unknownStream is TCP that has yet to show whether it is SIP, spills or neither. Ports say nothing:
+// sites choose their own.
+type unknownStream struct {
+	*network
+	flow  pcap.Flow
+	head  []byte
+	seen  int
+	known pcap.Stream
+}
+
+const (
+	// sniffWindow holds the largest frame, and enough of a SIP message to know it by.
+	sniffWindow = 2 * ali.MaxFrame
+	// sniffLimit is how much of a stream is searched before it is taken for something else.
+	sniffLimit = 256 << 10
+)
+
+func (s *unknownStream) Data(p []byte) {
+	if s.known != nil {
+		s.known.Data(p)
+		return
+	}
+	if s.seen += len(p); s.seen-len(p) > sniffLimit {
+		s.head = nil
+		return
+	}
+	s.head = append(s.head[max(len(s.head)-sniffWindow, 0):], p...)
+	if !slices.ContainsFunc(p, func(b byte) bool { return b < ' ' }) && len(p) > 1 {
+		return // no line or frame can have ended
+	}
+	switch {
+	case sip.Sniff(s.head):
+		s.known = s.monitor.Stream(s.flow.From, s.flow.To)
+	case ali.Sniff(s.head):
+		// A link is its two hosts: a serial server's own port changes each time that it reconnects.
+		name := s.flow.From.Addr().String() + ">" + s.flow.To.Addr().String()
+		s.known = &spillStream{network: s.network, feed: feed.New(name, s.Layouts)}
+	default:
+		return
+	}
+	s.known.Data(s.head)
+	s.head = nil
+}
+
+func (s *unknownStream) Gap() {
+	if s.known != nil {
+		s.known.Gap()
+	}
+}
+
+func (s *unknownStream) Close() {
+	if s.known != nil {
+		s.known.Close()
+	}
+}
+
+// spillStream is an ALI link carried over TCP.
+type spillStream struct {
+	network *network
+	feed    *feed.Feed
+	lastAt  time.Duration
+	waiting bool
+}
+
+func (s *spillStream) Data(p []byte) {
+	n := s.network
+	if s.lastAt = n.now.Elapsed; !s.waiting {
+		s.waiting, n.waiting = true, append(n.waiting, s)
+	}
+	events, _ := s.feed.Receive(p, s.lastAt)
+	s.apply(events)
+}
+
+// Gap ends the frame in hand, which must not be joined to the rest of some later one.
+func (s *spillStream) Gap()   { s.apply(s.feed.Flush()) }
+func (s *spillStream) Close() { s.Gap() }
+
+func (s *spillStream) apply(events []call.Event) {
+	for _, event := range events {
+		s.network.spills++
+		s.network.apply(event)
+	}
+}

@@ -1,0 +1,69 @@
+// Package show puts records into words for a terminal.
+package show
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"spillway/internal/call"
+)
+
+// Safe replaces what a terminal would obey rather than print. Callers' text must stay text.
+func Safe(s string) string {
+	return strings.Map(func(r rune) rune {
+		switch {
+		case r == '\n' || r == '\r' || r == '\t':
+			return ' '
+		case unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r):
+			return '\uFFFD'
+		}
+		return r
+	}, s)
+}
+
+// Number writes a North American number with hyphens, and any other as it is.
+func Number(number string) string {
+	if len(number) != 10 || number[0] == '+' {
+		return number
+	}
+	return number[:3] + "-" + number[3:6] + "-" + number[6:]
+}
+
+// Address writes an address on one line.
+func Address(a call.Address) string {
+	return join(", ", join(" ", a.HouseNumber, a.Street), a.Detail, join(" ", a.Community, a.State))
+}
+
+// Place says where the call is from, in words that cannot pass a tower off as the caller.
+func Place(r *call.Record) string {
+	l := r.Location
+	var fix string
+	if l.Lat != 0 || l.Lon != 0 {
+		fix = fmt.Sprintf("%.6f, %.6f", l.Lat, l.Lon)
+	}
+	if l.UncertaintyM > 0 {
+		fix += " within " + strconv.FormatFloat(l.UncertaintyM, 'f', -1, 64) + " m"
+	}
+	switch tower := Address(r.Tower); {
+	case l.Describes == call.OfCaller:
+		return Safe(join("; ", Address(l.Address), fix))
+	case fix != "" || tower != "":
+		return Safe("TOWER ONLY: " + join("; ", tower, fix))
+	}
+	return "no location"
+}
+
+// State is the record's state, or that the caller gave up.
+func State(r *call.Record) string {
+	if r.Abandoned {
+		return "abandoned"
+	}
+	return string(r.State)
+}
+
+func join(separator string, parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), separator)
+}
