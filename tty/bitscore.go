@@ -7,6 +7,7 @@ const faintPurity = 0.22
 type window struct {
 	spaces, marks float64 // the power out of each matched filter
 	band          float64 // the power in
+	middle        float64 // the part of it in the middle 14 ticks, clear of the bits to each side
 	present       float64 // ticks that were not erased
 }
 
@@ -33,14 +34,18 @@ func (s *bitScore) score(w window, before *bitScore, line *levels, length float6
 	if spaces > marks {
 		stronger, excess = spaces, spaces-marks
 	}
-	absence := larger(0, faintPurity*w.present-stronger)
+	expected := w.present
+	if before.carrier < 0.001 { // an erasure excuses a missing tone, but not out of dead silence or a long outage
+		expected = length
+	}
+	absence := larger(0, faintPurity*expected-stronger)
 	s.start, s.data, s.stop = spaces-marks-absence, excess-absence, -excess-absence
 	s.marks, s.carrier = marks, stronger/length
 
 	// GSM takes a frame to let go of a long mark, and turns the start bit into a faint smear. If mark
 	// has vanished and yet the line has not gone quiet, that is a start bit all the same.
 	if before.marks/2-2*marks > larger(0, s.start) && w.present == length {
-		sound := larger(0, w.band-3*line.quietest) / (w.band + minPower + 0.02*line.loudest)
+		sound := larger(0, w.middle-2.5*line.quietest) / (w.middle + minPower + 0.01*line.loudest)
 		if smear := sound*before.marks/2 - 2*marks; smear > 0 {
 			s.start = larger(s.start, smear-1.5)
 		}

@@ -46,3 +46,8 @@ func (k *clock) beatsTo(start float64) int {
 	}
 	return int(beats)
 }
+
+// next returns the tick at which the next character is due, if the sender keeps to a rhythm.
+func (k *clock) next() (int64, bool) {
+	return int64(math.Round(k.last + k.period)), k.beats >= settledBeats
+}

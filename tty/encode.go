@@ -10,7 +10,8 @@ const (
 	stopSamples = 2 * bitSamples // receivers expect 1, 1.5 or 2 stop bits, and all of them accept more
 	leadSamples = 150 * tickSamples
 	holdSamples = 300 * tickSamples
-	fadeSamples = 2 * tickSamples // a tone that starts or stops at once is heard as a click
+	restSamples = 60 * tickSamples // some receivers, such as spandsp, show nothing until they hear the carrier drop
+	fadeSamples = 2 * tickSamples  // a tone that starts or stops at once is heard as a click
 
 	sendPeak = 7218 // -10 dBm0
 
@@ -18,7 +19,8 @@ const (
 	shiftRefresh = 72
 )
 
-// Encode returns text as 45.45 baud tones at SampleRate, with 150 ms of mark before and 300 ms after.
+// Encode returns text as 45.45 baud tones at SampleRate, with 150 ms of mark before,
+// and 300 ms of mark and 60 ms of silence after.
 // Letters become capitals, and what Baudot lacks is replaced: "é" by "E", "@" by "(AT)", the unknown by "?".
 // Text with nothing to send gives no samples.
 func Encode(text string) []int16 {
@@ -27,7 +29,7 @@ func Encode(text string) []int16 {
 		return nil
 	}
 	frameSamples := (1+dataBits)*bitSamples + stopSamples
-	o := oscillator{samples: make([]int16, 0, leadSamples+len(message)*frameSamples+holdSamples)}
+	o := oscillator{samples: make([]int16, 0, leadSamples+len(message)*frameSamples+holdSamples+restSamples)}
 	o.send(mark, leadSamples)
 	for _, c := range message {
 		for bit := range 1 + dataBits {
@@ -37,7 +39,7 @@ func Encode(text string) []int16 {
 	}
 	o.send(mark, holdSamples)
 	o.fade()
-	return o.samples
+	return append(o.samples, make([]int16, restSamples)...)
 }
 
 // spell returns the codes for text. Some receivers fall back to letters at a space and

@@ -1,6 +1,9 @@
 package tty
 
-import "slices"
+import (
+	"cmp"
+	"slices"
+)
 
 const (
 	// verdictTicks is how long a frame may still be displaced by a better parse.
@@ -38,16 +41,12 @@ type sums struct {
 func (f *framer) restart(t int64, usual speed) {
 	f.next, f.carrier = t, [2]complex128{1, 1}
 	clear(f.sums[:])
-	unusual := parse{gain: -speedCost}
-	if usual == 0 {
-		usual, unusual.gain = baud45, -foreignCost
-	}
 	for i, s := range [...]speed{baud45, baud50} {
 		l := &f.lanes[i]
-		if l.speed, l.idle = s, false; s == usual {
+		if l.speed, l.idle = s, false; s == cmp.Or(usual, baud45) {
 			l.begin(t/stepTicks, parse{})
 		} else {
-			l.begin(t/stepTicks, unusual)
+			l.begin(t/stepTicks, parse{gain: -unusualCost})
 		}
 	}
 }
@@ -82,7 +81,8 @@ func (f *framer) advance(b *band, tones *[2]tuning, line levels) {
 				now, old := &f.sums[step&31], &f.sums[earlier&31]
 				l.score(step).score(window{
 					spaces: power(now.spaces - old.spaces), marks: power(now.marks - old.marks),
-					band: now.band - old.band, present: float64(l.speed) - (now.erased - old.erased),
+					band: now.band - old.band, middle: f.sums[(step-2)&31].band - f.sums[(step-9)&31].band,
+					present: float64(l.speed) - (now.erased - old.erased),
 				}, l.score(earlier), &line, float64(l.speed))
 				l.extend(step)
 			}

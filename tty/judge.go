@@ -10,15 +10,15 @@ const (
 	patienceTicks = 10_000
 	maxUnproven   = 12
 
-	// A copy of a character this soon after the sender's last, and this much quieter, is an echo from the far end.
-	echoTicks = 700
+	// A character much quieter than the sender's is an echo if it follows them sooner than
+	// anyone could reply, or if it follows soon and repeats one.
+	echoTicks = 500
+	copyTicks = 800
 	echoDB    = -10
 
 	// retuneHz is by how much the sender and the tuner may differ before they are put to the test.
 	retuneHz = 10
 )
-
-var debug func(kind string, c *character, q quality, s *sender)
 
 // The judge decides whose each frame is, and gives the transcript only those of a proven TTY.
 type judge struct {
@@ -44,8 +44,9 @@ func (j *judge) init(b *band, out *transcript) {
 func (j *judge) hear(f frame) {
 	j.settle(f.start)
 	if c, q, ok := j.try(f, &j.sender); ok {
-		if debug != nil {
-			debug("own", &c, q, &j.sender)
+		// What was held back just before, and is like the sender, was the sender's after all.
+		if s := &j.stranger; s.characters > 0 && c.start-s.clock.last < backToBackBits*float64(c.speed) && !s.unlike(&j.sender) {
+			j.pass(j.unproven[len(j.unproven)-1])
 		}
 		j.pass(j.sender.accept(&c, q, j.reader.band))
 		j.dismiss()
@@ -56,17 +57,11 @@ func (j *judge) hear(f frame) {
 	}
 	c, q, ok := j.try(f, &j.stranger)
 	if !ok {
-		newcomer := sender{hz: f.hz}
-		c = j.reader.read(f, &newcomer)
-		q = assess(&c)
-		if debug != nil {
-			debug("new", &c, q, &newcomer)
-		}
-		if q.evidence(c.code) == 0 || j.echo(&c, q) {
+		if c, q = j.meet(f); q.evidence(c.code) == 0 || j.echo(&c, q) {
 			return
 		}
 		j.dismiss()
-		j.stranger = newcomer
+		j.stranger = sender{hz: f.hz}
 	}
 	j.evidence += j.weight(&c, q)
 	j.unproven = append(j.unproven, j.stranger.accept(&c, q, j.reader.band))
@@ -85,16 +80,14 @@ func (j *judge) try(f frame, s *sender) (character, quality, bool) {
 	if s.characters == 0 {
 		return character{}, quality{}, false
 	}
-	c := j.reader.read(f, s)
-	q := assess(&c)
+	c, q := j.reader.place(f, s)
 	if max(math.Abs(f.hz[mark]-s.hz[mark]), math.Abs(f.hz[space]-s.hz[space])) <= retuneHz {
 		return c, q, s.owns(&c, q)
 	}
 	// The sender's tones are followed closely, and so can be lost. The tuner is coarse, and speech can pull it.
 	retuned := *s
 	retuned.hz, retuned.pairs, retuned.phase = f.hz, [2]float64{}, phase{}
-	other := j.reader.read(f, &retuned)
-	better := assess(&other)
+	other, better := j.reader.place(f, &retuned)
 	switch {
 	case better.fit < 1.2*q.fit || better.evidence(other.code) == 0:
 		return c, q, s.owns(&c, q)
@@ -103,6 +96,21 @@ func (j *judge) try(f frame, s *sender) (character, quality, bool) {
 		return other, better, true
 	}
 	return c, q, false
+}
+
+// meet reads a frame of no known sender's.
+func (j *judge) meet(f frame) (character, quality) {
+	newcomer := sender{hz: f.hz}
+	c, q := j.reader.place(f, &newcomer)
+	if f.speed == baud45 && c.code.oneStep() && q.evidence(c.code) > 0 {
+		// One run of space tells the framer little of speed, and it leans to 45.45 baud.
+		f.speed, f.start = baud50, f.start+searchTicks
+		faster := j.reader.read(f, &newcomer)
+		if better := assess(&faster); better.fit > q.fit+0.03 {
+			return faster, better
+		}
+	}
+	return c, q
 }
 
 // weight is the evidence in a stranger's next character. A tune seldom plays two characters back to
@@ -122,13 +130,14 @@ func (j *judge) weight(c *character, q quality) float64 {
 
 func (j *judge) echo(c *character, q quality) bool {
 	s := &j.sender
-	return s.characters > 0 && c.start-s.clock.last < echoTicks && slices.Contains(s.recent[:], c.code) &&
+	delay := c.start - s.clock.last
+	return s.characters > 0 && (delay < echoTicks || delay < copyTicks && slices.Contains(s.recent[:], c.code)) &&
 		decibels(q.level[mark]+q.level[space], s.level[mark]+s.level[space]) < echoDB
 }
 
 // sureSpeed returns the speed of a sender that is typing at tick t and has long kept to it, or else 0.
 func (j *judge) sureSpeed(t int64) speed {
-	if s := &j.sender; s.steady >= 8 && float64(t)-s.clock.last < lullTicks && j.stranger.characters == 0 {
+	if s := &j.sender; s.steady >= 8 && float64(t)-s.clock.last < settleTicks+typingTicks && j.stranger.characters == 0 {
 		return s.speed
 	}
 	return 0
@@ -153,24 +162,24 @@ func (j *judge) settle(t int64) {
 	for o, ok := j.outages.next(t); ok; o, ok = j.outages.next(t) {
 		j.unmarked = o
 		if j.sender.characters > 0 && float64(o.startTick())-j.sender.clock.last < typingTicks {
-			j.mark(o.startTick())
+			j.mark(o.startTick(), int(math.Round(j.sender.dBm0())))
 		}
 	}
 }
 
-func (j *judge) mark(t int64) {
-	j.out.add(symbol{start: t, code: illegible, asLtrs: never, asFigs: never})
+func (j *judge) mark(t int64, level int) {
+	j.out.add(symbol{start: t, code: illegible, asLtrs: never, asFigs: never, levelDBm0: level})
 	j.unmarked = outage{}
 }
 
 // pass gives the transcript a symbol, after a mark for what was lost just before it.
 func (j *judge) pass(s symbol) {
 	if o := j.unmarked; o.long() && o.startTick() < s.start && s.start-o.endTick() < typingTicks {
-		j.mark(min(o.endTick(), s.start))
+		j.mark(min(o.endTick(), s.start), s.levelDBm0)
 	}
 	if s.skipped {
-		// A short erasure that hides a whole frame has nearly always hidden a shift code, which has little space in it.
-		j.out.add(symbol{start: s.start, code: illegible, asCode: 3})
+		// It prints nothing if a shift code would make sense there. They have the least space in them, so are lost most.
+		j.out.add(symbol{start: s.start, code: illegible, levelDBm0: s.levelDBm0})
 	}
 	j.out.add(s)
 }

@@ -3,8 +3,8 @@ package tty
 // Costs in the framer's unit, which is a tick of pure space.
 const (
 	frameCost   = 2.5
-	speedCost   = 12 // to change speed
-	foreignCost = 5  // to begin at 50 baud
+	speedCost   = 12 // to change speed within a burst
+	unusualCost = 6  // to begin a burst at other than the usual speed
 
 	// A start or stop bit that scores below this is plainly of the wrong tone, and its frame is not tried.
 	wrongTone = -12

@@ -11,15 +11,10 @@ const (
 
 // A bit is what the line held for one bit's time.
 type bit struct {
-	measures
-	amplitude [2]float64 // of each tone
-}
-
-// measures are sums over a span of ticks.
-type measures struct {
 	tone       [2]complex128 // the matched filters
-	band, wide float64
-	present    float64 // ticks that were not erased
+	amplitude  [2]float64    // and their magnitudes
+	band, wide float64       // power
+	present    float64       // ticks that were neither lost nor digital silence
 }
 
 // A character is one frame, measured.
@@ -30,54 +25,59 @@ type character struct {
 	code  code          // the stronger tone of each data bit
 }
 
-// The reader measures a frame closely, with the tones of a given sender.
+// The reader measures a frame closely, with the tones and the rhythm of a given sender.
 type reader struct {
 	band *band
-	sums [spanTicks + 1]measures // running sums from searchTicks before the span
+	sums [spanTicks + 1][2]complex128 // running sums of each tone, from searchTicks before the span
 }
 
 func (r *reader) read(f frame, s *sender) character {
 	length := int(f.speed)
-	r.integrate(f.start-int64(length+searchTicks), spanBits*length+2*searchTicks, s.hz)
+	origin := f.start - int64(length+searchTicks)
+	r.integrate(origin, spanBits*length+2*searchTicks, s.hz)
 
-	c := character{speed: f.speed}
-	c.start = s.clock.steady(float64(f.start + int64(r.align(length))))
-	offset := searchTicks + min(max(int(int64(math.Round(c.start))-f.start), -searchTicks), searchTicks)
+	c := character{speed: f.speed, start: s.clock.steady(float64(f.start + int64(r.align(length))))}
+	from := searchTicks + min(max(int(int64(math.Round(c.start))-f.start), -searchTicks), searchTicks)
 	for n := range c.bits {
-		from, to := &r.sums[offset+n*length], &r.sums[offset+(n+1)*length]
-		c.bits[n].measures = measures{
-			tone:    [2]complex128{to.tone[0] - from.tone[0], to.tone[1] - from.tone[1]},
-			band:    to.band - from.band,
-			wide:    to.wide - from.wide,
-			present: to.present - from.present,
+		b := &c.bits[n]
+		for t := range b.tone {
+			b.tone[t] = r.sums[from+length][t] - r.sums[from][t]
+			b.amplitude[t] = magnitude(b.tone[t])
 		}
-		c.bits[n].amplitude = [2]float64{magnitude(c.bits[n].tone[0]), magnitude(c.bits[n].tone[1])}
-	}
-	for n, b := range c.bits[2 : 2+dataBits] {
-		if b.amplitude[mark] > b.amplitude[space] {
-			c.code |= 1 << n
+		b.weigh(r.band, origin+int64(from), length)
+		if data := n - 2; data >= 0 && data < dataBits && b.amplitude[mark] > b.amplitude[space] {
+			c.code |= 1 << data
 		}
+		from += length
 	}
 	return c
 }
 
+func (b *bit) weigh(ticks *band, from int64, length int) {
+	var inBand, wide float32
+	present := length
+	for n := range int64(length) {
+		t := ticks.at(from + n)
+		inBand += t.i*t.i + t.q*t.q
+		wide += t.wide
+		if t.missing() {
+			present--
+		}
+	}
+	b.band, b.wide, b.present = float64(inBand), float64(wide), float64(present)
+}
+
 func (r *reader) integrate(from int64, ticks int, hz [2]float64) {
-	spaceStep, markStep := unwind(hz[space]), unwind(hz[mark])
+	spaceTurn, markTurn := unwind(hz[space]), unwind(hz[mark])
 	spaceCarrier, markCarrier := complex(1, 0), complex(1, 0)
 	var spaces, marks complex128
-	var inBand, wide, present float64
 	for n := range ticks {
-		t := r.band.at(from + int64(n))
-		z := t.value()
+		z := r.band.at(from + int64(n)).value()
 		spaces += z * spaceCarrier
 		marks += z * markCarrier
-		spaceCarrier *= spaceStep
-		markCarrier *= markStep
-		inBand += power(z)
-		wide += float64(t.wide)
-		present += float64(1 - t.erased)
-		sum := &r.sums[n+1]
-		sum.tone[space], sum.tone[mark], sum.band, sum.wide, sum.present = spaces, marks, inBand, wide, present
+		spaceCarrier *= spaceTurn
+		markCarrier *= markTurn
+		r.sums[n+1][space], r.sums[n+1][mark] = spaces, marks
 	}
 }
 
@@ -88,14 +88,14 @@ func (r *reader) align(length int) int {
 		var contrast float64
 		for n := range spanBits {
 			from, to := &r.sums[searchTicks+move+n*length], &r.sums[searchTicks+move+(n+1)*length]
-			d := magnitude(to.tone[mark]-from.tone[mark]) - magnitude(to.tone[space]-from.tone[space])
+			moreMark := magnitude(to[mark]-from[mark]) - magnitude(to[space]-from[space])
 			switch n {
 			case 0, spanBits - 1:
-				contrast += d
+				contrast += moreMark
 			case 1:
-				contrast -= d
+				contrast -= moreMark
 			default:
-				contrast += math.Abs(d)
+				contrast += math.Abs(moreMark)
 			}
 		}
 		if contrast > bestContrast {

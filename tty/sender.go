@@ -22,7 +22,7 @@ type sender struct {
 	level    [2]float64 // the amplitude of each tone
 	spreadDB [2]float64 // by how much a character's level usually differs
 
-	fit, share, leak float64 // its usual quality
+	fit, share, leak, weakest float64 // its usual quality
 }
 
 // owns reports whether a character could be the sender's. In the midst of typing almost anything at
@@ -36,7 +36,7 @@ func (s *sender) owns(c *character, q quality) bool {
 	if c.start-s.clock.last > lullTicks {
 		return q.fit > 0.75*s.fit && q.share > 0.5*s.share && q.leak < s.leak+0.2 && q.weakest > 0.25 && q.present > 0.5
 	}
-	return q.fit > 0.45*s.fit && q.share > 0.12*s.share && q.leak < s.leak+0.45 && q.weakest > 0.05 && q.present > 0.3
+	return q.fit > 0.45*s.fit && q.share > 0.12*s.share && q.leak < s.leak+0.45 && q.present > 0.3
 }
 
 // dBm0 returns the level of the louder tone, which speech codecs keep best.
@@ -53,7 +53,7 @@ func (s *sender) unlike(other *sender) bool {
 // learn takes a character that is believed to be the sender's.
 func (s *sender) learn(c *character, q quality) {
 	s.characters++
-	if s.steady++; c.speed != s.speed || q.fit < 0.8*s.fit {
+	if s.steady++; c.speed != s.speed || q.fit < 0.9*s.fit {
 		s.steady = 0
 	}
 	weight := 1 / float64(min(s.characters, 8))
@@ -69,6 +69,7 @@ func (s *sender) learn(c *character, q quality) {
 	s.fit += weight * (q.fit - s.fit)
 	s.share += weight * (q.share - s.share)
 	s.leak += weight * (q.leak - s.leak)
+	s.weakest += weight * (q.weakest - s.weakest)
 	s.speed = c.speed
 	s.recent = [...]code{c.code, s.recent[0], s.recent[1]}
 	s.clock.learn(c.start, c.speed)

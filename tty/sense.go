@@ -13,6 +13,7 @@ const (
 	vowel
 	consonant
 	cluster // a consonant after a consonant
+	letterQ // comes before U, or alone as a TTY's question mark
 	digit
 	punctuation
 	classes
@@ -21,9 +22,10 @@ const (
 // follows gives, in percent, how often each class comes after each class.
 var follows = [classes][classes]float64{
 	gap:         {gap: 3, vowel: 24, consonant: 56, digit: 16, punctuation: 1},
-	vowel:       {gap: 20, vowel: 13, consonant: 64, digit: 1, punctuation: 2},
+	vowel:       {gap: 20, vowel: 17, consonant: 60, digit: 1, punctuation: 2},
 	consonant:   {gap: 22, vowel: 48, cluster: 27, digit: 1, punctuation: 2},
 	cluster:     {gap: 38, vowel: 44, cluster: 14, digit: 2, punctuation: 2},
+	letterQ:     {gap: 30, vowel: 5, consonant: 10, digit: 2, punctuation: 3},
 	digit:       {gap: 28, vowel: 1, consonant: 3, digit: 63, punctuation: 5},
 	punctuation: {gap: 50, vowel: 4, consonant: 10, digit: 26, punctuation: 10},
 }
@@ -62,7 +64,9 @@ var sense = func() (sense [classes][128]guess) {
 				}
 			}
 		}
+		sense[before]['Q'].class = letterQ
 		sense[before]['\b'] = guess{before, 4}
 	}
+	sense[letterQ]['U'].cost = math.Ln2 // the other half of what follows Q
 	return sense
 }()

@@ -23,16 +23,16 @@ const (
 var afterSpaceInFigures = [habits]mode{explicit: undecided, unshifts: inLetters, plain: inFigures}
 
 const (
-	plainPrior       cost = 2.5 // most keyboards send FIGS again after a space
-	unheardShift     cost = 8   // before the audio began, or by the other party during a pause
+	plainPrior       cost = 3.5 // most keyboards send FIGS again after a space
+	unheardShift     cost = 10  // before the audio began, or by the other party during a pause
 	needlessShift    cost = 5   // keyboards repeat the shift now and then
 	unknownCharacter cost = 3   // about what sense charges for any other
 	hiddenShift      cost = 2.5
 	changeOfHabit    cost = 14 // keeps every habit in reach
 	otherKeyboard    cost = 3  // a change of habit where another party may have taken over
 
-	// doubt is the margin within which another reading is worth showing: about one chance in fifty.
-	doubt cost = 4
+	// doubt is the margin within which another reading is worth showing: about one chance in a thousand.
+	doubt cost = 7
 	// hopeless is the margin beyond which a path is dropped.
 	hopeless cost = 30
 )
@@ -65,10 +65,11 @@ type trellis [habits][modes][2]path
 // The shifter infers the shift by a Viterbi search over the sender's habit and mode.
 type shifter struct {
 	paths, spare *trellis
+	store        [2]trellis
 }
 
 func (s *shifter) init() {
-	s.paths, s.spare = new(trellis), new(trellis)
+	s.paths, s.spare = &s.store[0], &s.store[1]
 	s.paths.clear()
 	for h, prior := range [habits]cost{plain: plainPrior} {
 		s.paths[h][inLetters][0].cost = prior

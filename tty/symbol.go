@@ -36,6 +36,16 @@ func (s *sender) accept(c *character, q quality, b *band) symbol {
 	sym := s.weigh(c)
 	sym.levelDBm0 = int(math.Round(s.dBm0()))
 
+	// A false backspace would take a good character with it, and leave no trace.
+	if sym.code == backspace && (q.present < 0.85 || q.weakest < 0.2) {
+		sym.code = illegible
+	}
+
+	// If its start bit was lost, a frame is taken to begin at its next space, and to end in bits of the idle line.
+	if lost := c.bits[0].present == 0 && b.at(sym.start-int64(c.speed)/2).erased > 0; lost && beats != 1 && c.code.tone(dataBits) == mark && sym.asCode == 0 {
+		sym.code = illegible
+	}
+
 	// On a line that is clear and whole, a shift code that was not heard was not sent.
 	frameTicks := float64(frameBits * c.speed)
 	erased := b.erasedBetween(int64(last+frameTicks), sym.start) > int(c.speed)/2
@@ -43,7 +53,7 @@ func (s *sender) accept(c *character, q quality, b *band) symbol {
 	case c.start-last < 2*frameTicks-2*slackTicks:
 		sym.missed = never
 	case erased:
-		sym.missed = 3
+		sym.missed = 4.5
 	case s.fit < 0.93 || q.fit < 0.93:
 		sym.missed = 7
 	default:

@@ -30,7 +30,7 @@ type tuner struct {
 	tuned   [2]tuning
 	slices  [2 * glanceSlices]slice
 
-	loudness [8]float32 // the band's power in the latest blocks
+	loudness [leadTicks / blockTicks]float32 // the band's power in the latest blocks
 	quietest float32
 }
 
@@ -60,7 +60,7 @@ func (u *tuner) listen(block *[blockTicks]tick, now int64) {
 		inBand += newer[n].band
 		wide += newer[n].wide
 	}
-	u.loudness[uint64(now)/blockTicks%8] = inBand
+	u.loudness[uint64(now)/blockTicks%uint64(len(u.loudness))] = inBand
 	u.quietest = min(u.quietest*1.01+minPower, inBand) // it rises by 2 dB a second
 	for t := range u.drift {
 		if power(u.drift[t]) > 1e-12 { // keep the last estimate through any silence
@@ -122,7 +122,7 @@ func (u *tuner) glance(g *[glanceSlices]slice, now int64) (heard bool) {
 // busy reports whether the tones have lately been on for long enough to be a frame.
 func (u *tuner) busy() bool { return bits.OnesCount32(u.glances) >= busyGlances }
 
-// levels returns the range of the band's power around the block that the framer is at.
+// levels returns the range of the band's power between the framer and now.
 func (u *tuner) levels() levels {
 	// Positive floats order as their bits do, and integers compare without a branch.
 	var loudest uint32

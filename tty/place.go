@@ -1,0 +1,47 @@
+package tty
+
+// place reads a frame, having first checked that it begins on the right bit.
+//
+// A frame moved by whole bits still fits its neighbours' edges, so the framer can err by one or two
+// where a start bit is lost, or follows a gap. It knows nothing of the sender; the sender's rhythm
+// and steadiness tell more.
+func (r *reader) place(f frame, s *sender) (character, quality) {
+	bit := int64(f.speed)
+	if beat, ok := s.clock.next(); ok && f.start-beat > bit/2 && f.start-beat < dataBits*bit &&
+		r.band.erasedBetween(beat, beat+bit) > int(bit)*2/3 {
+		f.start = beat
+	}
+	c := r.read(f, s)
+	q := assess(&c)
+
+	start := &c.bits[1]
+	usual, least := s.startBit()
+	faint := start.amplitude[space] < least*q.level[space]*float64(bit)
+	impure := power(start.tone[space]) < least*s.fit*start.band*float64(bit)
+	if !faint && !impure || r.band.erasedBetween(f.start, f.start+bit) > 0 {
+		return c, q
+	}
+	// That was no start bit, but the gap before a burst, or whatever filled the gap.
+	for range 2 {
+		f.start += bit
+		later := r.read(f, s)
+		if better := assess(&later); better.fit > q.fit && better.weakest > 0.8*usual && better.present > 0.7 {
+			return later, better
+		}
+	}
+	return c, q
+}
+
+// startBit returns how strong the sender's faintest bit usually is, and the least that
+// a start bit of its can be, both as a share of the other bits.
+func (s *sender) startBit() (usual, least float64) {
+	switch {
+	case s.characters < 3:
+		return 0.85, 0.2
+	case s.weakest > 0.8: // a steady line
+		return s.weakest, 0.45
+	case s.leak > 0.18: // an echo or heavy noise
+		return s.weakest, 0.08
+	}
+	return s.weakest, 0 // a speech codec, which can all but remove a start bit
+}
