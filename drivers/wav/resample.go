@@ -4,7 +4,7 @@ import "math"
 
 const (
 	// kernelReach, in output samples to each side, makes the filter flat to 3 kHz
-	// and 60 dB down from 5 kHz, the lowest frequency that would fold to there.
+	// and 55 dB down from 5 kHz, the lowest frequency that would fold to there.
 	kernelReach = 10
 	// maxPhases bounds the table for odd rates. Common rates need at most 320 phases, and are exact.
 	maxPhases = 512
