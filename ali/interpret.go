@@ -1,6 +1,7 @@
 package ali
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 )
@@ -17,8 +18,8 @@ func interpret(v *values, kind class, problems []string) Spill {
 	if kind.service == VoIP && telematicsCompanies[strings.ToUpper(s.CompanyID)] {
 		s.Service = Telematics
 	}
-	if s.Service == "" && s.Class != "" {
-		s.problem("class of service %q is not known: confirm whose address and number these are", s.Class)
+	if s.Service == "" {
+		s.problem("the class of service (%s) is not known: confirm whose number and location these are", cmp.Or(s.Class, "none"))
 	}
 	s.readAddress(v, kind)
 	s.sortNumbers()

@@ -185,7 +185,6 @@ func (l *Layout) survey() {
 		s.gapBefore, s.gapAfter = !covered(s.from-1), !covered(s.to)
 		s.fallback = slices.ContainsFunc(l.spans[i+1:], func(o span) bool { return o.overlaps(s) })
 		for _, f := range s.fields {
-			s.continues = fields[f].wraps && l.has[f] && !s.labelled
 			l.has[f] = true
 			if f == fDate || f == fTime {
 				s.format = timeFormat.Replace(s.format)

@@ -60,10 +60,14 @@ func (r *Reader) bestFit(f Frame) (best Spill, found bool) {
 
 // readAsItsClass reads the values, and returns what kind of call they describe.
 func (s *screen) readAsItsClass() class {
-	kind := classes[s.class()]
+	name := s.class()
+	kind := classes[name]
 	if slices.Contains(numberings, kind.service) {
-		s.read(kind.service)
-		return kind
+		// Any stray digit can pass for a class of one character.
+		if s.read(kind.service); len(name) > 1 || !s.isFaulty(fClass) {
+			return kind
+		}
+		kind = class{}
 	}
 	// The class does not say where the numbers are, so they must speak for themselves.
 	s.read(Wireless)

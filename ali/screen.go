@@ -53,41 +53,51 @@ func (s *screen) lay(l *Layout, lines []string, cut bool) {
 	}
 }
 
-// isShortForm reports whether the spill stops early: it has none of the labels of the later lines,
-// and too few lines to be the full form with its labels left blank.
+// isShortForm reports whether the spill stops early: it has none of the later lines' labels, and
+// none of their figures.
 func (s *screen) isShortForm() bool {
 	n := s.layout.shortForm
-	if n == 0 || len(s.lines) <= n {
+	if n == 0 || len(s.lines) < n {
 		return false
 	}
-	for i := range s.layout.spans {
-		if sp := &s.layout.spans[i]; sp.isLabel() && sp.line >= n && s.find(sp) >= 0 {
+	return !slices.ContainsFunc(s.layout.spans, func(sp span) bool {
+		switch {
+		case sp.line < n:
 			return false
+		case sp.isLabel():
+			return s.find(&sp) >= 0
 		}
+		shape := fields[sp.fields[0]].shape
+		value, ok := shape.check(strings.TrimSpace(sp.cut(s.line(sp.line))))
+		return shape == decimal && ok && strings.Contains(value, ".")
+	})
+}
+
+// line is empty where the spill has no such line.
+func (s *screen) line(n int) string {
+	if n >= len(s.lines) {
+		return ""
 	}
-	return !s.cut || len(s.lines) == n+1
+	return s.lines[n]
 }
 
 // find returns the line that holds a label, looking at its own line first, or -1.
 func (s *screen) find(label *span) int {
 	holds := func(line string) bool { return strings.Contains(line, label.literals[0]) }
-	if label.line < len(s.lines) && holds(s.lines[label.line]) {
+	if holds(s.line(label.line)) {
 		return label.line
 	}
 	return slices.IndexFunc(s.lines, holds)
 }
 
 func (s *screen) checkLabel(label *span) {
-	if !s.reaches(label) {
-		s.displace = s.displace || !s.cut && s.standsInColumn(label)
-		return
-	}
-	switch text := strings.TrimSpace(label.cut(s.lines[label.line])); {
+	switch text := strings.TrimSpace(label.cut(s.line(label.line))); {
+	case !s.reaches(label) && (s.cut || s.length < len(s.lines) || s.length == s.layout.shortForm):
 	case text == label.literals[0]:
 		s.anchors++
 	case s.standsInColumn(label):
 		s.displace = true
-	case s.find(label) == label.line:
+	case s.find(label) == label.line || label.line >= len(s.lines):
 		s.fault(label, true)
 	case text != "":
 		s.fault(label, false)
@@ -132,33 +142,46 @@ func (s *screen) read(numbering Service) {
 	}
 
 	s.values = values{}
-	var spoiled [fieldCount]bool
+	var pieces [fieldCount]wrapped
 	var claimed *span // a label found in its place settles what its columns hold
-	var width [fieldCount]int
 	for i := range spans {
 		sp := &spans[i]
-		switch {
-		case sp.isLabel() || !sp.labelled && !sp.appliesTo(numbering) || claimed != nil && claimed.overlaps(sp):
-		case !s.reaches(sp) || s.isShifted(sp.line):
-			// Part of a street is another street, unless it plainly ended before this span.
-			if f := sp.fields[0]; fields[f].wraps && fields[f].vital {
-				spoiled[f] = spoiled[f] || !sp.continues || len(strings.TrimRight(s.values[f], " ")) >= width[f]-1
-			}
-		case fields[sp.fields[0]].wraps && !sp.labelled:
-			f := sp.fields[0]
-			if text := sp.cut(s.lines[sp.line]); !isBlank(text) {
-				s.values[f] += strings.Repeat(" ", max(width[f]-len(s.values[f]), 0)) + text
-			}
-			width[f] += sp.to - sp.from
-		case s.readSpan(sp) && sp.labelled:
+		if sp.isLabel() || !sp.labelled && !sp.appliesTo(numbering) || claimed != nil && claimed.overlaps(sp) {
+			continue
+		}
+		legible := s.reaches(sp) && !s.isShifted(sp.line)
+		if f := sp.fields[0]; fields[f].wraps && !sp.labelled {
+			s.values[f] = pieces[f].add(s.values[f], sp, s.line(sp.line), legible)
+		} else if legible && s.readSpan(sp) && sp.labelled {
 			claimed = sp
 		}
 	}
 	for f := range s.values {
-		if s.values[f] = tidy(s.values[f]); spoiled[f] {
-			s.values[f] = ""
-		}
+		s.values[f] = tidy(s.values[f])
 	}
+}
+
+// wrapped follows a field through the spans that it runs over.
+type wrapped struct {
+	width   int // of the spans so far
+	spoiled bool
+}
+
+// add returns the field's text with one more span of it. Part of a street is another street, so a
+// span that cannot be read spoils a vital field, unless the text had plainly ended before it.
+func (w *wrapped) add(sofar string, sp *span, line string, legible bool) string {
+	before, text := w.width, sp.cut(line)
+	w.width += sp.to - sp.from
+	if !legible && fields[sp.fields[0]].vital && len(strings.TrimRight(sofar, " ")) >= before-1 {
+		w.spoiled = true
+	}
+	switch {
+	case w.spoiled:
+		return ""
+	case !legible || isBlank(text):
+		return sofar
+	}
+	return sofar + strings.Repeat(" ", max(before-len(sofar), 0)) + text
 }
 
 // readSpan reports whether the span's template matches its text.
@@ -197,6 +220,13 @@ func (s *screen) class() string {
 	return strings.ToUpper(s.values[fClass])
 }
 
+// isFaulty reports whether a line that holds the field contradicts the layout.
+func (s *screen) isFaulty(f field) bool {
+	return slices.ContainsFunc(s.faults, func(bad fault) bool {
+		return slices.ContainsFunc(s.layout.spans, func(sp span) bool { return sp.line == bad.span.line && slices.Contains(sp.fields, f) })
+	})
+}
+
 // fits reports whether the layout is the spill's own, on the evidence of what has been read.
 func (s *screen) fits() bool {
 	evidence := s.anchors
@@ -213,7 +243,7 @@ func (s *screen) problems() (problems []string) {
 	for _, f := range s.faults {
 		sp := f.span
 		if f.shifted {
-			problems = append(problems, fmt.Sprintf("line %d of the spill is out of its columns and was not read", sp.line+1))
+			problems = append(problems, fmt.Sprintf("line %d of the spill is missing or out of its columns, and was not read", sp.line+1))
 		} else {
 			problems = append(problems, fmt.Sprintf("line %d of the spill has %q in columns %d-%d, which layout %s does not expect",
 				sp.line+1, tidy(sp.cut(s.lines[sp.line])), sp.from+1, sp.to, s.layout.name))

@@ -18,7 +18,6 @@ type span struct {
 
 	// Worked out when the layout is loaded.
 	labelled            bool // the template has text of its own
-	continues           bool // it carries on a field that an earlier span began
 	gapBefore, gapAfter bool // no other span covers the neighbouring column
 	fallback            bool // a later span reads these columns when this one's template does not match
 }

@@ -40,6 +40,10 @@ type dialog struct {
 	lastSeq uint32
 	unacked unacked
 	settled bool // the caller has shown that it knows of our answer
+
+	// lastWord is the response that ends the call. It is sent once the end has been reported, so
+	// that whatever the caller does next finds the call over.
+	lastWord func()
 }
 
 func newDialog(s *Server, id call.Dialog, invite *sipgo.Request, overflow bool) *dialog {
@@ -124,6 +128,9 @@ func (d *dialog) run() {
 	d.server.vacate()
 	end.Dialog = d.id
 	d.report(end)
+	if d.lastWord != nil {
+		d.lastWord()
+	}
 }
 
 // converse takes the call from its INVITE to its end.
@@ -141,7 +148,7 @@ func (d *dialog) converse() call.Hangup {
 	offer := sessionOf(d.invite)
 	if status, why := d.prepare(offer); status != 0 {
 		d.warn("refused with %d: %s", status, why)
-		d.opening.reply(status)
+		d.lastWord = func() { d.opening.reply(status) }
 		return call.Hangup{Reason: call.Refused}
 	}
 	if end, ended := d.ring(offer); ended {
@@ -188,13 +195,16 @@ func (d *dialog) ring(offer *body.Session) (end call.Hangup, ended bool) {
 			d.awaitCancel()
 			return abandoned, true
 		case t := <-d.requests:
-			if t.request.IsInvite() {
+			switch t.request.Method {
+			case sipgo.INVITE:
 				t.reply(sipgo.StatusInternalServerError, sipgo.NewHeader("Retry-After", "1")) // RFC 3261 section 14.2
-				continue
+			case sipgo.OPTIONS:
+				t.reply(sipgo.StatusOK)
+			default:
+				t.reply(sipgo.StatusOK)
+				d.opening.reply(sipgo.StatusRequestTerminated)
+				return abandoned, true
 			}
-			t.reply(sipgo.StatusOK)
-			d.opening.reply(sipgo.StatusRequestTerminated)
-			return abandoned, true
 		case <-d.server.stopping.Done():
 			d.opening.reply(sipgo.StatusServiceUnavailable)
 			return call.Hangup{Reason: call.Shutdown}, true
@@ -239,14 +249,15 @@ func (d *dialog) talk() call.Hangup {
 			}
 			d.warn("the caller never confirmed our answer (no ACK), and the call is kept")
 		case t := <-d.requests:
-			if t.request.IsInvite() {
+			switch t.request.Method {
+			case sipgo.INVITE:
 				d.renegotiate(t)
-				continue
-			}
-			t.reply(sipgo.StatusOK)
-			if t.request.Method == sipgo.BYE {
+			case sipgo.BYE:
+				d.lastWord = func() { t.reply(sipgo.StatusOK) }
 				// A CANCEL that crossed our 200 is followed by a BYE, and the caller heard no answer.
 				return call.Hangup{Reason: call.CallerHungUp, Abandoned: isClosed(d.cancelled)}
+			default:
+				t.reply(sipgo.StatusOK)
 			}
 		case <-d.server.stopping.Done():
 			d.warn("the call was cut off because Spillway was stopped: call back")

@@ -113,9 +113,9 @@ func (s *Server) dispatch(t transaction) {
 	s.mu.Unlock()
 
 	switch method := t.request.Method; {
-	case method == sipgo.OPTIONS && (available || d != nil && !d.isOver()):
+	case d == nil && method == sipgo.OPTIONS && available:
 		t.reply(sipgo.StatusOK, sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Accept", "application/sdp, multipart/mixed"))
-	case method == sipgo.OPTIONS && d == nil, method == sipgo.INVITE && d == nil:
+	case d == nil && (method == sipgo.OPTIONS || method == sipgo.INVITE):
 		t.reply(sipgo.StatusServiceUnavailable) // so that the network sends its calls elsewhere
 	case method != sipgo.INVITE && method != sipgo.BYE && method != sipgo.CANCEL && method != sipgo.OPTIONS:
 		t.reply(sipgo.StatusMethodNotAllowed, sipgo.NewHeader("Allow", allow))

@@ -69,7 +69,7 @@ dispatch system (CAD) then gets: one for each call, revised as more is learnt.
 		}
 	}
 	if ctx.Err() != nil {
-		return nil //nolint:nilerr // the user stopped it
+		return nil // the user stopped it
 	}
 	if err == nil {
 		fmt.Fprint(out, "\nNext: \"spillway replay FILE\" reads your own captures, and \"spillway config sample\" starts a configuration.\n")

@@ -148,7 +148,7 @@ func (j *Journal) store() {
 		var bound statements
 		for _, r := range p.rows {
 			if bound[r.statement] == nil {
-				bound[r.statement] = tx.Stmt(j.insert[r.statement]) //nolint:sqlclosecheck // it closes with the transaction
+				bound[r.statement] = tx.Stmt(j.insert[r.statement])
 			}
 			if _, err := bound[r.statement].Exec(r.args...); err != nil {
 				return err

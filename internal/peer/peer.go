@@ -2,6 +2,7 @@
 package peer
 
 import (
+	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -38,4 +39,14 @@ func Shared(tb testing.TB, name string) string {
 		tb.Skipf("../shared/%s is absent", name)
 	}
 	return path
+}
+
+// Seeded runs a package's tests with a fixed seed for its property tests. -rapid.seed sets another.
+func Seeded(m *testing.M) int {
+	for name, value := range map[string]string{"rapid.seed": "911", "rapid.nofailfile": "true"} {
+		if err := flag.Set(name, value); err != nil {
+			panic(err)
+		}
+	}
+	return m.Run()
 }

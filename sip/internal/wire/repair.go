@@ -63,7 +63,7 @@ type header struct{ name, value string }
 // Repair returns a message in a form that sipgo parses, or nil if it is not SIP at all.
 func Repair(raw []byte, path Path) []byte {
 	raw = bytes.TrimLeft(raw, "\r\n\x00 \t")
-	head, body, _ := cutHead(raw)
+	head, body := cutHead(raw)
 	if len(head) > MaxHead {
 		return nil
 	}
@@ -85,15 +85,15 @@ func Repair(raw []byte, path Path) []byte {
 }
 
 // cutHead cuts after the first empty line.
-func cutHead(raw []byte) (head, body []byte, found bool) {
+func cutHead(raw []byte) (head, body []byte) {
 	for at := 0; ; {
 		i := bytes.IndexByte(raw[at:], '\n')
 		if i < 0 {
-			return raw, nil, false
+			return raw, nil
 		}
 		at += i + 1
 		if rest := bytes.TrimPrefix(raw[at:], []byte{'\r'}); len(rest) > 0 && rest[0] == '\n' {
-			return raw[:len(raw)-len(rest)+1], rest[1:], true
+			return raw[:len(raw)-len(rest)+1], rest[1:]
 		}
 	}
 }
@@ -208,7 +208,7 @@ func (m *message) bytes(path Path) []byte {
 // Fit cuts the body of a repaired message so that the whole is at most size bytes. Repair adds a
 // few, which a datagram of the greatest size has no room for.
 func Fit(repaired []byte, size int) []byte {
-	head, body, _ := cutHead(repaired)
+	head, body := cutHead(repaired)
 	if len(repaired) <= size || len(head) > size {
 		return repaired
 	}

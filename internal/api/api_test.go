@@ -1,0 +1,128 @@
+package api
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"net/http/httptest"
+	"strings"
+	"testing"
+	"time"
+
+	"spillway/internal/call"
+	"spillway/internal/health"
+	"spillway/internal/journal"
+)
+
+// serve has calls 1 to n, a minute apart. All but the first have ended, and each has two revisions.
+func serve(t *testing.T, n int) (http.Handler, *health.Board) {
+	t.Helper()
+	j, err := journal.Open(t.TempDir())
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = j.Close() })
+	for i := 1; i <= n; i++ {
+		r := call.Record{ID: fmt.Sprint(i), State: call.Active, StartedAt: time.Date(2026, 3, 9, 10, i, 0, 0, time.UTC)}
+		r.Kind, r.Position, r.Caller.Callback = []call.Kind{call.Wireless, call.Wireline}[i%2], fmt.Sprintf("%02d", i%3), fmt.Sprintf("30355501%02d", i%100)
+		for r.Revision = 1; r.Revision <= 2; r.Revision++ {
+			err = errors.Join(err, j.AddChange(call.Change{Record: &r, Memo: &call.Memo{}, Revised: true}))
+			if i > 1 {
+				r.State = call.Ended
+			}
+		}
+	}
+	if err = errors.Join(err, j.Commit()); err != nil {
+		t.Fatal(err)
+	}
+	board := health.NewBoard(slog.New(slog.DiscardHandler))
+	return New(j, board), board
+}
+
+type answer struct {
+	call.Record
+	Calls, Revisions []call.Record
+	Next, Error      string
+	Alarms           []health.Alarm
+	code             int
+}
+
+func get(t *testing.T, handler http.Handler, url string) (a answer) {
+	t.Helper()
+	if strings.HasPrefix(url, "/") {
+		url = "http://127.0.0.1:8911" + url
+	}
+	w := httptest.NewRecorder()
+	handler.ServeHTTP(w, httptest.NewRequest(http.MethodGet, url, nil))
+	if err := json.Unmarshal(w.Body.Bytes(), &a); err != nil {
+		t.Fatalf("%s: %v in %q", url, err, w.Body)
+	}
+	a.code = w.Code
+	return a
+}
+
+func TestRoutes(t *testing.T) {
+	handler, _ := serve(t, 5)
+	for url, want := range map[string]string{
+		"/v1/calls":                                    "200 5.2 4.2 3.2 2.2 1.2",
+		"/v1/calls?state=open":                         "200 1.2",
+		"/v1/calls?state=ended&kind=wireline":          "200 5.2 3.2",
+		"/v1/calls?position=01":                        "200 4.2 1.2",
+		"/v1/calls?callback=+1-303-555-0103":           "200 3.2",
+		"/v1/calls?since=2026-03-09T11:04:00+01:00":    "200 5.2 4.2",
+		"/v1/calls?until=2026-03-09T10:02:00Z":         "200 1.2",
+		"/v1/calls?until=9999-01-01T00:00:00Z&limit=1": "200 5.2 /v1/calls?before=5",
+		"/v1/calls?limit=2&before=4":                   "200 3.2 2.2 /v1/calls?before=2&limit=2",
+		"/v1/calls/3":                                  "200 3.2",
+		"/v1/calls/3/revisions":                        "200 3.1 3.2",
+		"/v1/calls/3/revisions?limit=1":                "200 3.1 /v1/calls/3/revisions?after=1&limit=1",
+		"/v1/calls/3/revisions?after=1":                "200 3.2",
+		"/v1/calls/9":                                  "404 there is no call",
+		"/v1/calls/9/revisions":                        "404 there is no call",
+		"/v1/calls?before=9":                           "404 there is no call",
+		"/v1/calls?stat=open":                          `400 unknown parameter "stat"`,
+		"/v1/calls?state=busy":                         "400 state: write one of",
+		"/v1/calls?limit=1001":                         "400 limit: write a number from 1 to 1000",
+		"/v1/calls?since=yesterday":                    "400 since: write a time",
+		"/v1/calls?callback='%20OR%201=1":              "400 callback: write a telephone number",
+		"http://localhost/v1/calls/1":                  "200 1.2",
+		"http://rebound.example/v1/calls":              "403 use localhost",
+	} {
+		a := get(t, handler, url)
+		got := fmt.Sprint(a.code)
+		for _, r := range append(append(a.Calls, a.Revisions...), a.Record) {
+			if r.ID != "" {
+				got += fmt.Sprintf(" %s.%d", r.ID, r.Revision)
+			}
+		}
+		if got = strings.TrimSpace(got + " " + a.Next + a.Error); got != want && (a.Next+a.Error == "" || !strings.HasPrefix(got, want)) {
+			t.Errorf("%s\n got %s\nwant %s", url, got, want)
+		}
+	}
+}
+
+func TestListGivesTheNewestThousand(t *testing.T) {
+	handler, _ := serve(t, 1003)
+	first := get(t, handler, "/v1/calls")
+	second := get(t, handler, first.Next)
+	if len(first.Calls) != 1000 || first.Calls[0].ID != "1003" || len(second.Calls) != 3 || second.Next != "" {
+		t.Errorf("pages of %d and %d", len(first.Calls), len(second.Calls))
+	}
+	if none := get(t, handler, "/v1/calls?kind=text"); none.Calls == nil {
+		t.Error("no calls must be an empty list, not null")
+	}
+}
+
+func TestHealthShowsAlarms(t *testing.T) {
+	handler, board := serve(t, 0)
+	board.Set("ali/cpe", errors.New("unplugged"))
+	if a := get(t, handler, "/healthz"); a.code != 200 || len(a.Alarms) != 1 || a.Alarms[0].Message != "unplugged" {
+		t.Errorf("got %d %+v", a.code, a.Alarms)
+	}
+	board.Set("ali/cpe", nil)
+	if a := get(t, handler, "/healthz"); len(a.Alarms) != 0 {
+		t.Errorf("the alarm stands: %+v", a.Alarms)
+	}
+}
