@@ -167,3 +167,48 @@ func TestNoTextInOtherSounds(t *testing.T) {
 		})
 	}
 }
+
+// A machine's gaps between bursts can be as whole and regular as lost packets.
+func TestBurstsAtAFixedPace(t *testing.T) {
+	const text = "HOT MOB 5909"
+	for _, k := range []keyboard{{}, {baud: 50, stopBits: 2}, {baud: 50, stopBits: 1}} {
+		k.habit = asScripted
+		for ms := 0; ms <= 120; ms += 5 {
+			var audio []float64
+			for _, key := range bothShifts(text) {
+				audio = slices.Concat(audio, k.play(seeded(1), string(key)), silence(float64(ms)/1000))
+			}
+			if got := decode(audio).text(); got != text {
+				t.Errorf("%g baud, %g stop bits, gaps of %d ms: read %q", k.baud, k.stopBits, ms, got)
+			}
+		}
+	}
+}
+
+func TestStepInGain(t *testing.T) {
+	for _, dBm0 := range []float64{-35, -23, -3} {
+		audio := slices.Concat(script("AT >19"), keyboard{habit: asScripted, dBm0: dBm0}.play(seeded(1), "463 <ELM"))
+		if got, want := decode(audio).text(), "AT 19463 ELM"; got != want {
+			t.Errorf("to %g dBm0: read %q, want %q", dBm0, got, want)
+		}
+	}
+}
+
+// At 50 baud phase tells nothing of a bit that is lost whole.
+func TestLostBitIsNeverAWrongDigit(t *testing.T) {
+	const text = "1234567890123"
+	whole, marked := keyboard{baud: 50, lead: 0.16}.play(seeded(1), text), 0
+	for from := 24 * packet; from+2*packet < len(whole); from += packet {
+		audio := slices.Clone(whole)
+		overwrite(audio[from:][:2*packet], lost)
+		switch got := decode(audio).text(); {
+		case strings.ContainsRune(got, '\ufffd'):
+			marked++
+		case got != text:
+			t.Errorf("packets %d and the next lost: read %q", from/packet, got)
+		}
+	}
+	if marked == 0 {
+		t.Error("no loss was beyond repair, so nothing was tested")
+	}
+}

@@ -13,9 +13,6 @@ const (
 
 	// minPower is the power of a tick of tone at -60 dBm0. Nothing fainter is listened to.
 	minPower = 1.5e10
-
-	packetTicks = 10  // RTP packets hold a multiple of this
-	maxGapTicks = 100 // the longest digital silence that may be taken for lost packets
 )
 
 // A tick is a millisecond of the line.
@@ -37,14 +34,13 @@ func (t *tick) missing() bool { return t.erased != 0 || t.wide == 0 }
 
 // The band filters audio into ticks, and keeps the last second of them.
 type band struct {
-	audio      [filterOverlap + blockSamples]int16
-	held       int                             // samples of the next block
-	lost       uint32                          // a bit for each coming tick that is known to be erased
-	silent     int64                           // ticks of digital silence up to now
-	packetGaps int                             // short silences in a row that looked like lost packets
-	gapEnd     int64                           // of the last short silence
-	now        int64                           // ticks so far
-	ticks      [historyTicks + blockTicks]tick // a ring, and room for a block to run over its end
+	audio  [filterOverlap + blockSamples]int16
+	held   int    // samples of the next block
+	lost   uint32 // a bit for each coming tick that is known to be erased
+	silent int64  // ticks of digital silence up to now
+	gaps   gaps
+	now    int64                           // ticks so far
+	ticks  [historyTicks + blockTicks]tick // a ring, and room for a block to run over its end
 }
 
 // at returns a recent tick. Those from before the call are silent.
@@ -98,23 +94,13 @@ func (b *band) findErasures() {
 	}
 }
 
-// endSilence takes a short gap of digital silence for an erasure if it and the last few look like what a
-// recorder writes for lost packets: whole ones, in step. The gaps between a keyboard's bursts are neither.
 func (b *band) endSilence(end int64) {
-	length := b.silent
-	b.silent = 0
-	if length < packetTicks-1 || length > maxGapTicks {
-		return
-	}
-	whole := (length+1)%packetTicks <= 1 // its edges may share a tick with sound
-	if b.packetGaps++; !whole || (end-b.gapEnd)%packetTicks != 0 {
-		b.packetGaps = 0
-	}
-	if b.gapEnd = end; b.packetGaps >= 3 {
-		for t := end - length; t < end; t++ {
+	if b.gaps.lost(b.silent, end) {
+		for t := end - b.silent; t < end; t++ {
 			b.at(t).erased = 1
 		}
 	}
+	b.silent = 0
 }
 
 // erasedBetween counts the erased ticks in a recent span.

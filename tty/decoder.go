@@ -7,7 +7,7 @@ type Turn struct {
 	// Start is the number of samples, written or lost, before the turn's first character.
 	Start int64
 	// Text has no outer white space, and may become empty after backspaces.
-	// U+FFFD stands where something was sent but could not be read.
+	// U+FFFD stands where something was sent, or may have been, but could not be read.
 	Text string
 	// Alternate is the whole turn in the other shift reading while doubt remains, and otherwise empty.
 	Alternate string

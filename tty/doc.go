@@ -6,7 +6,7 @@
 //
 // A matched filter that is told where each bit lies reads a TTY through almost anything. What loses
 // characters is not knowing that: timing, tuning and shift. So the [Decoder] spends up to 500 ms of
-// delay on hindsight. Audio passes through these stages, each in the file of its name:
+// delay on hindsight. Audio passes through these stages, most in the file of their name:
 //
 //   - The band keeps the 800 Hz around the tones as one complex value a millisecond, a tick.
 //   - The tuner estimates both frequencies, and opens a gate when either tone dwells in the band.
@@ -22,9 +22,9 @@
 // # What is never guessed
 //
 // A code comes from the tones alone. Language is used only to choose between letters and figures
-// where the shift is in doubt, and the other reading is then kept. A code that cannot be told from
+// where the shift is in doubt, and the other reading is then kept. A figure that cannot be told from
 // another becomes U+FFFD, although a guess would be right half of the time: a visible gap makes a
-// call taker ask again, and a wrong digit does not.
+// call taker ask again, and a wrong digit does not. A letter with one bit in doubt is printed.
 //
 // # Trade-offs
 //

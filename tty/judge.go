@@ -131,8 +131,13 @@ func (j *judge) weight(c *character, q quality) float64 {
 func (j *judge) echo(c *character, q quality) bool {
 	s := &j.sender
 	delay := c.start - s.clock.last
-	return s.characters > 0 && (delay < echoTicks || delay < copyTicks && slices.Contains(s.recent[:], c.code)) &&
-		decibels(q.level[mark]+q.level[space], s.level[mark]+s.level[space]) < echoDB
+	if s.characters == 0 || decibels(q.level[mark]+q.level[space], s.level[mark]+s.level[space]) > echoDB {
+		return false
+	}
+	if delay < backToBackBits*float64(s.speed) { // it may be the sender's next, after a step in gain
+		return c.code == s.recent[0]
+	}
+	return delay < echoTicks || delay < copyTicks && slices.Contains(s.recent[:], c.code)
 }
 
 // sureSpeed returns the speed of a sender that is typing at tick t and has long kept to it, or else 0.
@@ -146,40 +151,4 @@ func (j *judge) sureSpeed(t int64) speed {
 // dismiss forgets the stranger.
 func (j *judge) dismiss() {
 	j.stranger, j.evidence, j.unproven = sender{}, 0, j.unproven[:0]
-}
-
-// lose notes a run of lost samples.
-func (j *judge) lose(from, to int64) {
-	if j.unmarked.long() && j.unmarked.to == from {
-		j.unmarked.to = to
-		return
-	}
-	j.outages.add(from, to)
-}
-
-// settle marks the outages that began before tick t, all frames before which have been heard.
-func (j *judge) settle(t int64) {
-	for o, ok := j.outages.next(t); ok; o, ok = j.outages.next(t) {
-		j.unmarked = o
-		if j.sender.characters > 0 && float64(o.startTick())-j.sender.clock.last < typingTicks {
-			j.mark(o.startTick(), int(math.Round(j.sender.dBm0())))
-		}
-	}
-}
-
-func (j *judge) mark(t int64, level int) {
-	j.out.add(symbol{start: t, code: illegible, asLtrs: never, asFigs: never, levelDBm0: level})
-	j.unmarked = outage{}
-}
-
-// pass gives the transcript a symbol, after a mark for what was lost just before it.
-func (j *judge) pass(s symbol) {
-	if o := j.unmarked; o.long() && o.startTick() < s.start && s.start-o.endTick() < typingTicks {
-		j.mark(min(o.endTick(), s.start), s.levelDBm0)
-	}
-	if s.skipped {
-		// It prints nothing if a shift code would make sense there. They have the least space in them, so are lost most.
-		j.out.add(symbol{start: s.start, code: illegible, levelDBm0: s.levelDBm0})
-	}
-	j.out.add(s)
 }

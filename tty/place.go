@@ -1,5 +1,7 @@
 package tty
 
+import "math"
+
 // place reads a frame, having first checked that it begins on the right bit.
 //
 // A frame moved by whole bits still fits its neighbours' edges, so the framer can err by one or two
@@ -13,6 +15,10 @@ func (r *reader) place(f frame, s *sender) (character, quality) {
 	}
 	c := r.read(f, s)
 	q := assess(&c)
+
+	if earlier, ok := r.recoverStart(&c, s); ok {
+		return earlier, assess(&earlier)
+	}
 
 	start := &c.bits[1]
 	usual, least := s.startBit()
@@ -30,6 +36,27 @@ func (r *reader) place(f frame, s *sender) (character, quality) {
 		}
 	}
 	return c, q
+}
+
+// recoverStart looks for a start bit in an erasure just before a character. A packet is a little
+// shorter than a bit, so two ticks of the bit survive it: too little for the framer, but enough here.
+func (r *reader) recoverStart(c *character, s *sender) (character, bool) {
+	bit := int64(c.speed)
+	// Had the character begun earlier, what now seem its last bits would be the stop bit and the idle line.
+	for back := 1; back <= 2 && c.code.tone(dataBits+1-back) == mark; back++ {
+		start := int64(math.Round(c.start)) - int64(back)*bit
+		if s.characters == 0 || float64(start) < s.clock.last+float64(frameBits*bit-slackTicks) {
+			break
+		}
+		if r.band.erasedBetween(start, start+bit) < int(bit)*2/3 {
+			continue
+		}
+		earlier := r.read(frame{start: start, speed: c.speed}, s)
+		if a := earlier.bits[1].amplitude; a[space]/s.level[space]-a[mark]/s.level[mark] > 1 {
+			return earlier, true
+		}
+	}
+	return character{}, false
 }
 
 // startBit returns how strong the sender's faintest bit usually is, and the least that

@@ -43,7 +43,7 @@ const heldSymbols = 512
 // A reading says what each held symbol was. Both sets are indexed by symbol number, modulo heldSymbols.
 type reading struct {
 	shift  bitSet // it was a shift code
-	figure bitSet // it printed as a figure
+	figure bitSet // it was sent in figures
 }
 
 type bitSet [heldSymbols / 64]uint64
@@ -156,7 +156,8 @@ func (s *shifter) loosen(newHabit, newShift cost) {
 				if h != at.habit {
 					c += newHabit
 				}
-				if m != at.mode && (at.mode != undecided || h == at.habit || m != afterSpaceInFigures[h]) {
+				implied := at.mode == undecided && m == afterSpaceInFigures[h] // by the new habit
+				if m != at.mode && !implied {
 					c += newShift
 				}
 				if c > p.cost && c < hopeless {
@@ -202,11 +203,15 @@ func (s *shifter) stepCode(n int, sym *symbol, at state, p *path) {
 		return
 	}
 	if !sym.code.prints() {
+		r := p.reading
+		if sym.doubtful && at.mode != inLetters {
+			r.figure.add(n) // it may have been a digit
+		}
 		if sym.code == spaceBar && at.mode == inFigures {
 			at.mode = afterSpaceInFigures[at.habit]
 		}
 		g := sense[p.context][letters[sym.code]]
-		s.spare.offer(at, c+g.cost, g.class, &p.reading)
+		s.spare.offer(at, c+g.cost, g.class, &r)
 		return
 	}
 	for m, table := range [...]string{inLetters: letters, inFigures: figures} {
@@ -230,7 +235,7 @@ func (s *shifter) stepCode(n int, sym *symbol, at state, p *path) {
 	}
 }
 
-// forget frees the place of symbol number n. Paths that then agree are merged.
+// forget frees the places of a run of symbols. Paths that then agree are merged.
 func (s *shifter) forget(from, to int) {
 	s.spare.clear()
 	for at, p := range s.paths.all {

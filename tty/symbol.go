@@ -18,6 +18,8 @@ const (
 type symbol struct {
 	start int64 // ticks
 	code  code  // the likeliest code that is not a shift code, or illegible
+	// doubtful says that another code fits as well, as when a bit is lost and phase cannot tell.
+	doubtful bool
 	// What the tones say against its being that code, LTRS or FIGS. One of the three is zero.
 	asCode, asLtrs, asFigs cost
 	// missed is the cost of supposing that a shift code went unheard just before.
@@ -29,6 +31,15 @@ type symbol struct {
 	levelDBm0  int
 }
 
+// The cost of supposing that a shift code went unheard in a gap with room for one.
+// On a line that is clear and whole, a code that was not heard was not sent.
+const (
+	missedInErasure cost = 4.5
+	missedInNoise   cost = 7
+
+	clearFit = 0.93
+)
+
 // accept learns from a character of the sender's, and returns it as a symbol.
 func (s *sender) accept(c *character, q quality, b *band) symbol {
 	last, beats := s.clock.last, s.clock.beatsTo(c.start)
@@ -36,84 +47,25 @@ func (s *sender) accept(c *character, q quality, b *band) symbol {
 	sym := s.weigh(c)
 	sym.levelDBm0 = int(math.Round(s.dBm0()))
 
-	// A false backspace would take a good character with it, and leave no trace.
-	if sym.code == backspace && (q.present < 0.85 || q.weakest < 0.2) {
-		sym.code = illegible
-	}
-
-	// If its start bit was lost, a frame is taken to begin at its next space, and to end in bits of the idle line.
-	if lost := c.bits[0].present == 0 && b.at(sym.start-int64(c.speed)/2).erased > 0; lost && beats != 1 && c.code.tone(dataBits) == mark && sym.asCode == 0 {
-		sym.code = illegible
-	}
-
-	// On a line that is clear and whole, a shift code that was not heard was not sent.
-	frameTicks := float64(frameBits * c.speed)
-	erased := b.erasedBetween(int64(last+frameTicks), sym.start) > int(c.speed)/2
+	// If a start bit is lost whole, the frame is found at its next space and ends in bits of the idle line.
+	afterErasure := c.bits[0].present == 0 && b.at(sym.start-int64(c.speed)/2).erased > 0
 	switch {
-	case c.start-last < 2*frameTicks-2*slackTicks:
-		sym.missed = never
-	case erased:
-		sym.missed = 4.5
-	case s.fit < 0.93 || q.fit < 0.93:
-		sym.missed = 7
+	case afterErasure && beats != 1 && c.code.tone(dataBits) == mark && sym.asCode == 0,
+		sym.doubtful && q.present < 0.7, // more than one bit is gone
+		// A false backspace would take a good character with it, and leave no trace.
+		sym.code == backspace && (sym.doubtful || q.present < 0.85 || q.weakest < 0.2):
+		sym.code = illegible
+	}
+
+	frameTicks := float64(frameBits * c.speed)
+	switch room := c.start-last >= 2*(frameTicks-slackTicks); {
+	case room && b.erasedBetween(int64(last+frameTicks), sym.start) > int(c.speed)/2:
+		sym.missed = missedInErasure
+	case room && min(s.fit, q.fit) < clearFit:
+		sym.missed = missedInNoise
 	default:
 		sym.missed = never
 	}
 	sym.skipped = sym.missed < never && beats == 2
-	return sym
-}
-
-// phaseSay is the most that phase can count against a code. Echoes and speech codecs bend
-// phase, so it only decides between codes that the strength of the tones leaves close.
-const phaseSay cost = 6
-
-// weigh sets the character against every code.
-//
-// A tick of tone is taken to be worth a nat, as it is at the lowest signal-to-noise ratio that can be
-// read. On better lines it is worth more in theory, but errors of timing are then what counts.
-func (s *sender) weigh(c *character) symbol {
-	nat := math.Sqrt(s.level[mark] * s.level[space])
-	var against [codes]cost // indexed by the bits in which a code differs from c.code
-	for n, b := range c.bits[2 : 2+dataBits] {
-		margin := cost(math.Abs(b.amplitude[mark]-b.amplitude[space]) / nat)
-		for k := range 1 << n {
-			against[1<<n|k] = against[k] + margin
-		}
-	}
-	least, leastStrain := never, 0.0
-	for flips, amplitude := range against {
-		if amplitude < certain+phaseSay {
-			strain := s.phase.strain(c, c.code^code(flips)) / nat
-			if against[flips] += min(cost(strain*s.phase.trust()), phaseSay); against[flips] < least {
-				least, leastStrain = against[flips], strain
-			}
-		}
-	}
-	s.phase.note(leastStrain)
-
-	of := func(k code) cost { return against[k^c.code] - least }
-	best, second := backspace, never
-	for k := code(1); k < codes; k++ {
-		switch {
-		case k.shift():
-		case of(k) < of(best):
-			best, second = k, of(best)
-		default:
-			second = min(second, of(k))
-		}
-	}
-	bound := func(k code) cost {
-		if of(k) < certain {
-			return of(k)
-		}
-		return never
-	}
-	sym := symbol{
-		start: int64(math.Round(c.start)), code: best,
-		asCode: bound(best), asLtrs: bound(ltrs), asFigs: bound(figs),
-	}
-	if second-of(best) < legible {
-		sym.code = illegible
-	}
 	return sym
 }

@@ -25,12 +25,13 @@ const (
 
 // The transcript divides symbols into turns, and keeps the latest open to revision.
 type transcript struct {
-	shifter shifter
-	codes   [heldSymbols]code // by symbol number
-	count   int               // symbols so far
-	turns   []heldTurn
-	settled []Turn // changes to turns no longer held
-	dirty   bool
+	shifter  shifter
+	codes    [heldSymbols]code // by symbol number
+	doubtful bitSet            // likewise
+	count    int               // symbols so far
+	turns    []heldTurn
+	settled  []Turn // changes to turns no longer held
+	dirty    bool
 
 	lastStart  int64 // of the last symbol
 	pause      int64 // the longest since the last letter or figure
@@ -39,7 +40,7 @@ type transcript struct {
 
 	padding int64 // samples that Flush added, which are no part of the call
 
-	text, rival []byte
+	text, rival []byte // room to render in
 }
 
 type heldTurn struct {
@@ -61,8 +62,12 @@ func (t *transcript) add(s symbol) {
 	if pause >= pauseBetweenWords && t.count > 0 || s.otherParty {
 		t.shifter.loosen(otherKeyboard, unheardShift)
 	}
-	if len(t.turns) == 0 || t.count-t.turns[len(t.turns)-1].from == longestTurn || t.opensTurn(&s) {
+	switch {
+	case len(t.turns) == 0 || t.count-t.turns[len(t.turns)-1].from == longestTurn:
 		t.open()
+	case t.opensTurn(&s):
+		t.open()
+		t.shifter.loosen(otherKeyboard, never)
 	}
 	if first := t.turns[0].from; t.count-first == heldSymbols {
 		t.settle()
@@ -73,9 +78,13 @@ func (t *transcript) add(s symbol) {
 	}
 
 	t.codes[t.count%heldSymbols] = s.code
+	if t.doubtful.remove(t.count); s.doubtful {
+		t.doubtful.add(t.count)
+	}
 	t.shifter.step(t.count, &s, t.count == 0 || pause >= pauseAfterGA)
 	t.count++
 	t.dirty = true
+
 	if s.asCode > 0 {
 		t.shifted = true
 	} else if s.code.prints() {
@@ -185,7 +194,7 @@ func (t *transcript) render(text []byte, i int, r *reading) []byte {
 	for n := t.turns[i].from; n < to; n++ {
 		switch c := t.codes[n%heldSymbols]; {
 		case r.shift.has(n):
-		case c == illegible:
+		case c == illegible, t.doubtful.has(n) && r.figure.has(n): // a wrong letter shows in its word, but a wrong digit does not
 			text = utf8.AppendRune(text, utf8.RuneError)
 		case c == backspace:
 			_, size := utf8.DecodeLastRune(text)

@@ -16,13 +16,7 @@ import (
 )
 
 func ttyCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "tty",
-		Short: "Turn TTY (Baudot) tones into text, and text into tones",
-		Args:  cobra.NoArgs,
-		RunE:  func(cmd *cobra.Command, _ []string) error { return cmd.Help() },
-	}
-	cmd.AddCommand(&cobra.Command{
+	return group("tty", "Turn TTY (Baudot) tones into text, and text into tones", &cobra.Command{
 		Use:   "decode FILE.wav",
 		Short: "Print the text in a recording, a turn to a line",
 		Long: "Print the text in a recording, a turn to a line. FILE may be - for standard input.\n" +
@@ -38,7 +32,6 @@ func ttyCommand() *cobra.Command {
 		Args:    cobra.ExactArgs(2),
 		RunE:    func(cmd *cobra.Command, args []string) error { return ttyEncode(cmd, args[0], args[1]) },
 	})
-	return cmd
 }
 
 func ttyDecode(cmd *cobra.Command, name string) error {
