@@ -1,9 +1,12 @@
 package tty_test
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
+
+	"spillway/tty"
 )
 
 // TestAccuracy holds the character error rate of each keyboard and line to a limit, in percent.
@@ -210,5 +213,41 @@ func TestLostBitIsNeverAWrongDigit(t *testing.T) {
 	}
 	if marked == 0 {
 		t.Error("no loss was beyond repair, so nothing was tested")
+	}
+}
+
+func TestNoTextInSignals(t *testing.T) {
+	steps := func(seconds float64, hz ...float64) func(float64) float64 {
+		return func(at float64) float64 { return hz[int(at/seconds)%len(hz)] }
+	}
+	sweep := func(seconds float64) func(float64) float64 {
+		return func(at float64) float64 { return 1250 + 600*math.Sin(2*math.Pi*at/seconds) }
+	}
+	rng := seeded(1)
+	data := func(mark, space float64) (hz []float64) {
+		for range 5000 {
+			hz = append(hz, []float64{mark, space}[rng.IntN(2)])
+		}
+		return hz
+	}
+	signals := map[string]func(at float64) (hz float64){
+		"steady mark":              steps(1, 1400),
+		"steady space":             steps(1, 1800),
+		"two-tone alarm":           steps(0.25, 1400, 1800),
+		"special information tone": steps(0.33, 985, 1428, 1777, 0),
+		"wailing siren":            sweep(4),
+		"yelping siren":            sweep(0.3),
+		"fax handshake":            steps(1.0/300, data(1650, 1850)...),
+		"caller ID":                steps(1.0/1200, data(1200, 2200)...),
+	}
+	for name, hz := range signals {
+		audio, cycles := silence(30), 0.0
+		for i := range audio {
+			cycles += hz(float64(i)/tty.SampleRate) / tty.SampleRate
+			audio[i] = amplitude(-15) * math.Sin(2*math.Pi*cycles)
+		}
+		if l := decode(audio); l.Detected() {
+			t.Errorf("%s: read %q", name, l.text())
+		}
 	}
 }

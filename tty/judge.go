@@ -57,7 +57,7 @@ func (j *judge) hear(f frame) {
 	}
 	c, q, ok := j.try(f, &j.stranger)
 	if !ok {
-		if c, q = j.meet(f); q.evidence(c.code) == 0 || j.echo(&c, q) {
+		if c, q = j.reader.place(f, &sender{hz: f.hz}); q.evidence(c.code) == 0 || j.echo(&c, q) {
 			return
 		}
 		j.dismiss()
@@ -96,21 +96,6 @@ func (j *judge) try(f frame, s *sender) (character, quality, bool) {
 		return other, better, true
 	}
 	return c, q, false
-}
-
-// meet reads a frame of no known sender's.
-func (j *judge) meet(f frame) (character, quality) {
-	newcomer := sender{hz: f.hz}
-	c, q := j.reader.place(f, &newcomer)
-	if f.speed == baud45 && c.code.oneStep() && q.evidence(c.code) > 0 {
-		// One run of space tells the framer little of speed, and it leans to 45.45 baud.
-		f.speed, f.start = baud50, f.start+searchTicks
-		faster := j.reader.read(f, &newcomer)
-		if better := assess(&faster); better.fit > q.fit+0.03 {
-			return faster, better
-		}
-	}
-	return c, q
 }
 
 // weight is the evidence in a stranger's next character. A tune seldom plays two characters back to

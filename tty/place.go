@@ -2,12 +2,30 @@ package tty
 
 import "math"
 
-// place reads a frame, having first checked that it begins on the right bit.
+// place reads a frame, and corrects the framer where what is known of the sender tells more.
+func (r *reader) place(f frame, s *sender) (character, quality) {
+	c, q := r.placeAtSpeed(f, s)
+	if f.speed == s.speed || q.fit > 0.97 || s.characters == 0 && q.evidence(c.code) == 0 {
+		return c, q
+	}
+	// A burst's first run of space tells the framer little of speed: four bits at
+	// 45.45 baud are five at 50, if it takes the first to begin in the silence before.
+	f.speed = baud45 + baud50 - f.speed
+	for range 2 {
+		other := r.read(f, s)
+		if better := assess(&other); better.fit > q.fit+0.03 {
+			c, q = other, better
+		}
+		f.start += 2 * searchTicks
+	}
+	return c, q
+}
+
+// placeAtSpeed reads a frame, having checked that it begins on the right bit.
 //
 // A frame moved by whole bits still fits its neighbours' edges, so the framer can err by one or two
-// where a start bit is lost, or follows a gap. It knows nothing of the sender; the sender's rhythm
-// and steadiness tell more.
-func (r *reader) place(f frame, s *sender) (character, quality) {
+// where a start bit is lost, or follows a gap.
+func (r *reader) placeAtSpeed(f frame, s *sender) (character, quality) {
 	bit := int64(f.speed)
 	if beat, ok := s.clock.next(); ok && f.start-beat > bit/2 && f.start-beat < dataBits*bit &&
 		r.band.erasedBetween(beat, beat+bit) > int(bit)*2/3 {

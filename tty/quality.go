@@ -13,6 +13,7 @@ type quality struct {
 	weakest float64    // the amplitude of the faintest bit, over its tone's level
 	leak    float64    // the amplitude of the tones where they should be off, over their level
 	present float64    // the share of the frame that was not erased
+	midTone bool       // space was already on before the start bit, as in a two-tone alarm
 }
 
 func assess(c *character) quality {
@@ -39,6 +40,7 @@ func assess(c *character) quality {
 			tones += on[t] * q.level[t]
 		}
 	}
+	q.midTone = c.bits[0].amplitude[space] > 0.75*q.level[space]*float64(c.speed)
 	q.fit, q.share = tones/(inBand+minPower), tones/(wide+minPower)
 	for n := range frame {
 		if b, t := &frame[n], c.code.tone(n); b.present > float64(c.speed)/2 && q.level[t] > 0 {
@@ -58,7 +60,7 @@ const (
 // Any tune may step once from a note near space to a note near mark, and so play a fair
 // backspace, T, O, M, V or LTRS. It hardly ever goes back and forth at the pace of bits.
 func (q quality) evidence(k code) float64 {
-	if q.level[space] == 0 || q.level[mark] == 0 || math.Abs(decibels(q.level[mark], q.level[space])) > maxTwistDB {
+	if q.midTone || q.level[space] == 0 || q.level[mark] == 0 || math.Abs(decibels(q.level[mark], q.level[space])) > maxTwistDB {
 		return 0
 	}
 	var oneStep, several float64

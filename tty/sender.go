@@ -34,7 +34,7 @@ func (s *sender) owns(c *character, q quality) bool {
 		}
 	}
 	if c.start-s.clock.last > lullTicks {
-		return q.fit > 0.75*s.fit && q.share > 0.5*s.share && q.leak < s.leak+0.2 && q.weakest > 0.25 && q.present > 0.5
+		return !q.midTone && q.fit > 0.75*s.fit && q.share > 0.5*s.share && q.leak < s.leak+0.2 && q.weakest > 0.25 && q.present > 0.5
 	}
 	return q.fit > 0.45*s.fit && q.share > 0.12*s.share && q.leak < s.leak+0.45 && q.present > 0.3
 }
