@@ -19,6 +19,7 @@ const (
 	fPostDirection
 	fDetail
 	fCommunity
+	fTownship
 	fState
 	fComments
 	fLat
@@ -74,6 +75,7 @@ var fields = [fieldCount]struct {
 	fPostDirection: {name: "post_direction", vital: true},
 	fDetail:        {name: "detail", wraps: true},
 	fCommunity:     {name: "community", vital: true},
+	fTownship:      {name: "township"},
 	fState:         {name: "state", shape: twoLetters, vital: true},
 	fComments:      {name: "comments", wraps: true},
 	fLat:           {name: "lat", shape: decimal, vital: true},

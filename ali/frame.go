@@ -14,6 +14,8 @@ const (
 	TypeNotFound  = '9'
 	TypeErase     = 'E'
 	TypeHeartbeat = 'H'
+	// TypeCDR is on no wire: a [Receiver] gives it to each block of a call detail record.
+	TypeCDR = 'C'
 )
 
 // Damage is what went wrong with a frame on its way.
@@ -44,17 +46,23 @@ func (d Damage) String() string {
 // Frame is one message of a link: STX, type, position, CR, text, ETX, BCC. Some equipment leaves
 // out the type, the position or the BCC.
 type Frame struct {
-	Type     byte   // 0 where the frame has none
-	Position string // the call taker's desk, with its leading zeros
-	Text     string // the bytes as they came, which need not be UTF-8
-	Check    byte   // the BCC as it came
-	Damage   Damage
+	Type      byte   // 0 where the frame has none
+	Position  string // the call taker's desk, with its leading zeros
+	Text      string // the bytes as they came, which need not be UTF-8
+	Check     byte   // the BCC as it came
+	Checked   bool   // it came with one
+	WantCheck byte   // the BCC that its bytes call for
+	Damage    Damage
 }
 
-// IsSpill reports whether the frame is anything but an erase or a heartbeat.
+// IsSpill reports whether the frame is an ALI screen.
 func (f Frame) IsSpill() bool {
-	return f.Type != TypeErase && f.Type != TypeHeartbeat
+	return f.Type != TypeErase && f.Type != TypeHeartbeat && f.Type != TypeCDR
 }
+
+// mayBeCut reports whether the text may stop short. Noise can turn any byte into ETX, so even a
+// frame with an end may have been cut.
+func (f Frame) mayBeCut() bool { return f.Damage != Intact && f.Damage != NoCheck }
 
 // Append appends the frame as a CPE sends it, with a correct BCC.
 func (f Frame) Append(p []byte) []byte {

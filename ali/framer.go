@@ -6,24 +6,33 @@ const MaxFrame = 8192
 // Framer cuts a byte stream into frames, with the same result however the stream is split. No byte
 // is dropped: what lies outside a frame comes out as one with [NoStart]. The zero value is ready.
 //
-// It learns from the stream whether frames end in a check byte.
+// It learns from the stream whether frames have a type and a check byte.
 type Framer struct {
+	Habits Habits
+
 	body     []byte
 	started  bool // body follows an STX
 	reported int  // how much of body Pause has already given out
 
+	lastHeader string // of the last spill, while the habit of types is unknown
+
 	ended    bool // the last byte was ETX, so the next may be a check byte
 	released bool // the frame that ETX ended has been given out without waiting for one
-	checks   checkHabit
 }
 
-// checkHabit is whether a link sends check bytes.
-type checkHabit uint8
+// Habits are the parts of a frame that a link sends.
+type Habits struct {
+	Type, Check Habit
+}
 
+// Habit is whether a link sends some part of a frame.
+type Habit uint8
+
+// A habit that is unknown is learnt.
 const (
-	checksUnknown checkHabit = iota
-	checksAbsent
-	checksPresent
+	Unknown Habit = iota
+	Absent
+	Present
 )
 
 // Append takes the next bytes of the stream and appends the frames that they complete.
@@ -46,7 +55,7 @@ func (f *Framer) Append(frames []Frame, p []byte) []Frame {
 			f.reset(true)
 		case p[0] == etx:
 			f.ended, p = true, p[1:]
-			if f.checks == checksAbsent {
+			if f.Habits.Check == Absent {
 				frames = f.release(frames)
 			}
 		default:
@@ -81,20 +90,20 @@ func (f *Framer) afterEnd(frames []Frame, b byte) []Frame {
 	separator := b == stx || b == '\r' || b == '\n'
 	matches := b == bcc(f.body)
 	if matches && !separator && (f.started || len(f.body) > maxHeader) {
-		f.checks = checksPresent
+		f.Habits.Check = Present
 	}
 
 	switch {
 	case f.released:
-	case matches && (f.started || f.checks == checksPresent):
+	case matches && (f.started || f.Habits.Check == Present):
 		// STX is not part of the check, so this also rescues a frame that lost nothing else.
-		frames = f.emit(frames, Intact, b)
+		frames = f.emit(frames, Intact, &b)
 	case !f.started:
-		frames = f.emit(frames, NoStart, b)
-	case b == stx || separator && f.checks != checksPresent:
+		frames = f.emit(frames, NoStart, &b)
+	case b == stx || separator && f.Habits.Check != Present:
 		frames = f.release(frames)
 	default:
-		frames = f.emit(frames, BadCheck, b)
+		frames = f.emit(frames, BadCheck, &b)
 	}
 	// An STX here may be the check, the next frame's start, or both. An empty frame costs nothing.
 	f.reset(b == stx)
@@ -109,14 +118,14 @@ func (f *Framer) release(frames []Frame) []Frame {
 	f.released = true
 	switch {
 	case !f.started:
-		return f.emit(frames, NoStart, 0)
-	case f.checks == checksPresent:
-		return f.emit(frames, NoCheck, 0)
+		return f.emit(frames, NoStart, nil)
+	case f.Habits.Check == Present:
+		return f.emit(frames, NoCheck, nil)
 	}
 	if printable(f.body) { // noise with an STX and an ETX in it teaches nothing
-		f.checks = checksAbsent
+		f.Habits.Check = Absent
 	}
-	return f.emit(frames, Intact, 0)
+	return f.emit(frames, Intact, nil)
 }
 
 func (f *Framer) unfinished(frames []Frame, damage Damage) []Frame {
@@ -127,21 +136,30 @@ func (f *Framer) unfinished(frames []Frame, damage Damage) []Frame {
 	if !f.started {
 		damage = NoStart
 	}
-	return f.emit(frames, damage, 0)
+	return f.emit(frames, damage, nil)
 }
 
-func (f *Framer) emit(frames []Frame, damage Damage, check byte) []Frame {
+func (f *Framer) emit(frames []Frame, damage Damage, check *byte) []Frame {
 	if len(f.body) == 0 {
 		return frames
 	}
-	// Equipment that sends no check byte sends no type either.
-	frame := parseFrame(string(f.body), damage, f.checks != checksAbsent)
-	frame.Check = check
+	body := string(f.body)
+	if damage == Intact && f.Habits.Type == Unknown {
+		f.Habits.Type = typeHabit(body, f.lastHeader)
+		if header, _ := cutHeader(body); header != "" {
+			f.lastHeader = header
+		}
+	}
+	// Until it shows otherwise, equipment is taken to send both a type and a check byte, or neither.
+	frame := parseFrame(body, damage, f.Habits.Type == Present || f.Habits.Type == Unknown && f.Habits.Check != Absent)
+	if check != nil {
+		frame.Check, frame.Checked, frame.WantCheck = *check, true, bcc(f.body)
+	}
 	return append(frames, frame)
 }
 
 func (f *Framer) reset(started bool) {
-	*f = Framer{body: f.body[:0], started: started, checks: f.checks}
+	*f = Framer{body: f.body[:0], started: started, Habits: f.Habits, lastHeader: f.lastHeader}
 }
 
 // printable reports whether p is text, allowing for an accented letter or a stray byte in ten.

@@ -34,7 +34,7 @@ func frameAll(chunks ...[]byte) []Frame {
 }
 
 var (
-	ignoreCheck = cmpopts.IgnoreFields(Frame{}, "Check")
+	ignoreCheck = cmpopts.IgnoreFields(Frame{}, "Check", "Checked", "WantCheck")
 	heartbeat   = Frame{Type: TypeHeartbeat}
 	first       = Frame{Type: '2', Position: "101", Text: "FIRST CALLER\rLINE 2"}
 	second      = Frame{Type: '1', Position: "07", Text: "SECOND CALLER"}

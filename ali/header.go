@@ -32,6 +32,25 @@ func parseFrame(body string, damage Damage, typed bool) Frame {
 	return f
 }
 
+// typeHabit returns what an intact frame shows of whether spills have a type, given the last spill's header.
+func typeHabit(body, lastHeader string) Habit {
+	if f := parseFrame(body, Intact, false); f.Type == TypeErase && len(lastHeader) == maxHeader-1 {
+		switch f.Position {
+		case lastHeader:
+			return Absent
+		case lastHeader[1:]:
+			return Present
+		}
+	}
+	switch header, _ := cutHeader(body); {
+	case len(header) == maxHeader:
+		return Present
+	case len(header) == maxHeader-1 && strings.IndexByte("12359", header[0]) < 0:
+		return Absent
+	}
+	return Unknown
+}
+
 // cutHeader takes off the digits before the text. Not all equipment puts a line end between them.
 func cutHeader(body string) (header, text string) {
 	n := digitRun(body)

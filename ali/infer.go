@@ -76,7 +76,7 @@ func infer(lines []string, damage Damage) Spill {
 	kind.towerFix = kind.towerFix || kind.service == "" && !strings.EqualFold(v[fFixOf], "caller")
 
 	spill := interpret(&v, kind, []string{"no layout fits the spill: its values are inferred from labels, and any address is only in the raw text"})
-	spill.Inferred = true
+	spill.Inferred, spill.Misfit = true, true
 	return spill
 }
 

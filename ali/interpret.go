@@ -33,7 +33,7 @@ func (s *Spill) problem(format string, args ...any) {
 }
 
 func (s *Spill) readAddress(v *values, kind class) {
-	a := Address{Detail: v[fDetail], Community: v[fCommunity], State: strings.ToUpper(v[fState])}
+	a := Address{Detail: v[fDetail], Community: cmp.Or(v[fCommunity], v[fTownship]), State: strings.ToUpper(v[fState])}
 	street := joinWords(v[fDirection], v[fStreet], v[fStreetType], v[fPostDirection])
 	switch {
 	case isPlaceholder(v[fStreet]) && !kind.towerAddress:

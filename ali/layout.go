@@ -19,6 +19,9 @@ type Layout struct {
 	agenciesAt  int    // agency text runs from this line, counted from 0, to the end; 0 if not
 	stampFormat string // of the date and the time with a space between, for package time
 	has         [fieldCount]bool
+	lastVital   int               // the last line with a vital field
+	classes     map[string]string // the site's own classes, and the known one that each is like
+	notFound    []string          // the site's own ways of saying that there is no record
 }
 
 // Name is what a configuration calls the layout.
@@ -57,4 +60,13 @@ func LayoutNamed(name string) *Layout {
 		}
 	}
 	return nil
+}
+
+// class returns what a class of service means at the layout's site.
+func (l *Layout) class(name string) (class, bool) {
+	if like, own := l.classes[name]; own {
+		name = like
+	}
+	kind, known := classes[name]
+	return kind, known
 }

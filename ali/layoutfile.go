@@ -21,12 +21,14 @@ const (
 )
 
 type layoutFile struct {
-	Name         string      `yaml:"name"`
-	Title        string      `yaml:"title"`
-	Widths       []int       `yaml:"widths"`
-	ShortForm    int         `yaml:"short_form"`
-	AgenciesFrom int         `yaml:"agencies_from"`
-	Spans        []yaml.Node `yaml:"spans"`
+	Name         string            `yaml:"name"`
+	Title        string            `yaml:"title"`
+	Widths       []int             `yaml:"widths"`
+	ShortForm    int               `yaml:"short_form"`
+	AgenciesFrom int               `yaml:"agencies_from"`
+	Classes      map[string]string `yaml:"classes"`
+	NotFound     []string          `yaml:"not_found"`
+	Spans        []yaml.Node       `yaml:"spans"`
 }
 
 type spanEntry struct {
@@ -52,7 +54,7 @@ func ParseLayout(source []byte) (*Layout, error) {
 		return nil, errors.New("the layout is empty: it needs a name and spans")
 	}
 	var file layoutFile
-	if err := decodeKeys(root.Content[0], &file, "name", "title", "widths", "short_form", "agencies_from", "spans"); err != nil {
+	if err := decodeKeys(root.Content[0], &file, "name", "title", "widths", "short_form", "agencies_from", "classes", "not_found", "spans"); err != nil {
 		return nil, err
 	}
 	if err := file.check(); err != nil {
@@ -62,6 +64,13 @@ func ParseLayout(source []byte) (*Layout, error) {
 	l := &Layout{
 		name: file.Name, title: file.Title, source: string(source),
 		widths: file.Widths, shortForm: file.ShortForm, agenciesAt: max(file.AgenciesFrom-1, 0),
+		notFound: slices.DeleteFunc(file.NotFound, isBlank), classes: map[string]string{},
+	}
+	for own, like := range file.Classes {
+		if _, known := classes[strings.ToUpper(like)]; !known {
+			return nil, fmt.Errorf("classes: %s is like %q, which is no known class: write RESD, WPH1, WPH2, WDL2, VOIP, TLMA or TEXT", own, like)
+		}
+		l.classes[strings.ToUpper(own)] = strings.ToUpper(like)
 	}
 	for i := range file.Spans {
 		node := &file.Spans[i]
@@ -185,7 +194,9 @@ func (l *Layout) survey() {
 		s.gapBefore, s.gapAfter = !covered(s.from-1), !covered(s.to)
 		s.fallback = slices.ContainsFunc(l.spans[i+1:], func(o span) bool { return o.overlaps(s) })
 		for _, f := range s.fields {
-			l.has[f] = true
+			if l.has[f] = true; fields[f].vital {
+				l.lastVital = s.line
+			}
 			if f == fDate || f == fTime {
 				s.format = timeFormat.Replace(s.format)
 				stamp[f-fDate] = s.format

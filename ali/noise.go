@@ -16,7 +16,7 @@ func isNoise(f Frame) bool {
 	switch {
 	case !f.IsSpill():
 		return false
-	case f.Damage == Intact && f.Position != "" && f.Check != 0:
+	case f.Damage == Intact && f.Position != "" && f.Checked:
 		return false
 	case f.Damage == Intact && len(strings.TrimSpace(f.Text)) >= fewWords && printable(f.Text):
 		return false
@@ -24,13 +24,16 @@ func isNoise(f Frame) bool {
 	return !numberOrPlace.MatchString(f.Text)
 }
 
-// Sniff reports whether p holds a frame that is unlikely to be there by chance. It tells an ALI
+// Sniff reports whether p holds a frame or a CDR block that is unlikely to be there by chance. It tells an ALI
 // link from the other streams of a packet capture.
 func Sniff(p []byte) bool {
 	var framer Framer
 	for _, f := range framer.Pause(framer.Append(nil, p)) {
 		switch {
 		case f.Damage == NoStart:
+			if isCDR(f.Text) {
+				return true
+			}
 		case !f.IsSpill():
 			// A heartbeat is four bytes, which a few gigabytes of cipher text would hold too.
 			if f.Damage == Intact && printableAround(p) {

@@ -21,25 +21,39 @@ func NewReader(layouts ...*Layout) *Reader {
 // Read returns what a frame says. Where no layout fits it returns what labels and shapes make
 // certain, marked as inferred: it never gives a field from shifted columns, or half of one.
 func (r *Reader) Read(f Frame) Spill {
-	r.lines = appendLines(r.lines[:0], f.Text)
-	spill, found := r.bestFit(f)
+	spill, found := r.lay(f)
 	if !found {
 		spill = infer(r.lines, f.Damage)
+		spill.Text = toUTF8(strings.Join(r.lines, "\n"))
 	}
-	spill.Text = toUTF8(strings.Join(r.lines, "\n"))
-	if f.Type == TypeNotFound || saysNotFound(f.Text) && spill.Address.Street == "" {
+	ownPhrase := found && slices.ContainsFunc(r.layouts[0].notFound, func(phrase string) bool { return hasPhrase(f.Text, phrase) })
+	if f.Type == TypeNotFound || ownPhrase || spill.Address.Street == "" && saysNotFound(f.Text) {
 		spill.NotFound = true
 		spill.Problems = append(spill.Problems, "the ALI database has no record of this number: ask the caller for the location")
 	}
+	if ownPhrase {
+		spill.Address = Address{}
+	}
 	return spill
+}
+
+// lay finds the layout that fits. Text in UTF-8 may have been padded by characters or by bytes.
+func (r *Reader) lay(f Frame) (Spill, bool) {
+	if narrowed := narrow(f.Text); narrowed != f.Text {
+		r.lines = appendLines(r.lines[:0], narrowed)
+		if spill, found := r.bestFit(f); found && !spill.Misfit {
+			return spill, true
+		}
+	}
+	r.lines = appendLines(r.lines[:0], f.Text)
+	return r.bestFit(f)
 }
 
 func (r *Reader) bestFit(f Frame) (best Spill, found bool) {
 	bestAt, fewest := 0, maxFaults+1
 	for i, l := range r.layouts {
 		s := &r.screen
-		// Noise can turn any byte into ETX, so even a frame with an end may have been cut.
-		s.lay(l, r.lines, f.Damage != Intact && f.Damage != NoCheck)
+		s.lay(l, r.lines, f.mayBeCut())
 		if s.displace || len(s.faults) >= fewest {
 			continue
 		}
@@ -47,7 +61,7 @@ func (r *Reader) bestFit(f Frame) (best Spill, found bool) {
 		if !s.fits() || len(s.faults) >= fewest {
 			continue
 		}
-		best, bestAt, fewest, found = s.spill(kind), i, len(s.faults), true
+		best, bestAt, fewest, found = s.spill(kind, r.lines), i, len(s.faults), true
 		if fewest == 0 {
 			break
 		}
@@ -61,7 +75,7 @@ func (r *Reader) bestFit(f Frame) (best Spill, found bool) {
 // readAsItsClass reads the values, and returns what kind of call they describe.
 func (s *screen) readAsItsClass() class {
 	name := s.class()
-	kind := classes[name]
+	kind, _ := s.layout.class(name)
 	if slices.Contains(numberings, kind.service) {
 		// Any stray digit can pass for a class of one character.
 		if s.read(kind.service); len(name) > 1 || !s.isFaulty(fClass) {
@@ -83,10 +97,50 @@ func (s *screen) readAsItsClass() class {
 	return kind
 }
 
-func (s *screen) spill(kind class) Spill {
+func (s *screen) spill(kind class, lines []string) Spill {
 	spill := interpret(&s.values, kind, s.problems())
-	spill.Layout = s.layout.name
+	spill.Layout, spill.Misfit = s.layout.name, len(s.faults) > 0
 	spill.Agencies = s.agencies()
 	spill.Stamp, _ = time.Parse(s.layout.stampFormat, s.values[fDate]+" "+s.values[fTime])
+
+	// Agency text mixes CR and CRLF, so its empty lines depend on the editors that a capture has met.
+	if from := s.layout.agenciesAt; from > 0 && from < len(lines) && slices.Contains(lines[from:], "") {
+		lines = append(lines[:from:from], slices.DeleteFunc(slices.Clone(lines[from:]), func(line string) bool { return line == "" })...)
+	}
+	spill.Text = toUTF8(strings.Join(lines, "\n"))
 	return spill
+}
+
+// Placed is a span of a layout, and what one spill has in it.
+type Placed struct {
+	Line, From, To int    // counted from 1 in the spill's text; To is the last column
+	Holds          string // the names of its fields
+	Text           string
+	Faulty         bool // it contradicts the layout, or lies on a line that does, and was not read
+}
+
+// Explain reads a frame, and says which of its columns gave which field.
+func (r *Reader) Explain(f Frame) (Spill, []Placed) {
+	spill := r.Read(f)
+	if spill.Inferred {
+		return spill, nil
+	}
+	s := &r.screen
+	s.lay(r.layouts[0], r.lines, f.mayBeCut())
+	s.readAsItsClass()
+	var placed []Placed
+	for i := range s.layout.spans {
+		sp := &s.layout.spans[i]
+		text := tidy(sp.cut(s.line(sp.line)))
+		faulty := s.isShifted(sp.line) || slices.ContainsFunc(s.faults, func(f fault) bool { return f.span == sp })
+		if text == "" || sp.isLabel() || !faulty && (!slices.Contains(s.used, sp) || sp.fields[0] == fUnused) {
+			continue
+		}
+		var names []string
+		for _, f := range sp.fields {
+			names = append(names, fields[f].name)
+		}
+		placed = append(placed, Placed{sp.line + len(r.lines) - len(s.lines) + 1, sp.from + 1, sp.to, strings.Join(names, ", "), text, faulty})
+	}
+	return spill, placed
 }

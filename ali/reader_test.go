@@ -49,7 +49,7 @@ var meaning = map[string]Spill{
 	},
 }
 
-var fieldsOnly = cmpopts.IgnoreFields(Spill{}, "Text", "Problems", "Stamp")
+var fieldsOnly = cmpopts.IgnoreFields(Spill{}, "Text", "Problems", "Stamp", "Misfit")
 
 func read(text string, damage Damage) Spill {
 	return NewReader(Layouts()...).Read(Frame{Text: text, Damage: damage})

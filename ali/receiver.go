@@ -14,15 +14,19 @@ const (
 	longestHold = 15 * time.Second
 	// maxHeld allows for a frame that noise has broken into several pieces.
 	maxHeld = 4
+	// blockWait is how long a silence ends a CDR block that has no rule under it.
+	blockWait = time.Minute
 )
 
 // Receiver is the dispatch system's end of a link. It answers frames, drops noise, and holds a
-// damaged spill back for a moment in case a good copy follows. The zero value is ready.
+// damaged spill back for a moment in case a good copy follows. Text outside frames that is a
+// call detail record comes out a block at a time, as [TypeCDR]. The zero value is ready.
 //
 // Its methods take the time as a duration since any fixed moment. They return the frames to act
 // on, in their order on the line, in a slice that is valid until the next call.
 type Receiver struct {
 	framer   Framer
+	blocks   blocks
 	lastByte time.Duration
 	held     []Frame
 	heldAt   time.Duration
@@ -35,9 +39,13 @@ type Receiver struct {
 // Counts is what a link has carried.
 type Counts struct {
 	Frames     int // intact ones, of any type
+	Blocks     int // of CDR, calls or not
 	Damaged    int // frames that failed their check or were cut
 	NoiseBytes int // bytes with no number or place in them, outside intact frames
 }
+
+// Assume tells the receiver what is known of the link's frames, which it would otherwise learn.
+func (r *Receiver) Assume(habits Habits) { r.framer.Habits = habits }
 
 // Receive takes bytes from the line. The reply holds an ACK or a NAK for each frame that has ended.
 func (r *Receiver) Receive(p []byte, now time.Duration) (frames []Frame, reply []byte) {
@@ -56,6 +64,9 @@ func (r *Receiver) Tick(now time.Duration) (frames []Frame, reply []byte) {
 	if waited := now - r.heldAt; waited >= longestHold || waited >= resendWait && !r.framer.midFrame() {
 		r.release(len(r.held))
 	}
+	if now-r.lastByte >= blockWait {
+		r.takeBlocks(r.blocks.flush(nil))
+	}
 	return r.ready, r.reply
 }
 
@@ -64,6 +75,7 @@ func (r *Receiver) Flush() []Frame {
 	r.sort(r.framer.Pause(r.framed[:0]))
 	r.framer.reset(false)
 	r.release(len(r.held))
+	r.takeBlocks(r.blocks.flush(nil))
 	return r.ready
 }
 
@@ -73,10 +85,12 @@ func (r *Receiver) Counts() Counts { return r.counts }
 func (r *Receiver) sort(framed []Frame) {
 	r.framed, r.ready, r.reply = framed, r.ready[:0], r.reply[:0]
 	for _, f := range framed {
-		if f.Damage == BadCheck {
+		if f.Damage == BadCheck && !r.blocks.open() {
 			r.reply = append(r.reply, NAK)
 		}
 		switch {
+		case f.Damage != Intact && r.blocks.wants(f.Text):
+			r.takeBlocks(r.blocks.append(nil, f.Text))
 		case isNoise(f):
 			r.counts.NoiseBytes += len(strings.Trim(f.Text, "\r\n"))
 		case f.Damage == Intact:
@@ -87,9 +101,31 @@ func (r *Receiver) sort(framed []Frame) {
 			r.counts.Damaged++
 			// A damaged erase is not obeyed: its position may be another call's.
 			if f.IsSpill() {
-				r.hold(f)
+				r.holdEach(f)
 			}
 		}
+	}
+}
+
+func (r *Receiver) takeBlocks(blocks []Frame) {
+	for _, block := range blocks {
+		if r.counts.Blocks++; isCallBlock(block.Text) {
+			r.ready = append(r.ready, block)
+		}
+	}
+}
+
+// holdEach holds each screen of a damaged frame. When framing bytes are lost, or a capture was
+// copied from a terminal, one frame has several, and each is a caller.
+func (r *Receiver) holdEach(f Frame) {
+	for i, screen := range splitScreens(f.Text) {
+		if f.Text = screen; i > 0 {
+			f = Frame{Text: screen, Damage: NoStart}
+		}
+		if i == 0 && isNoise(f) {
+			continue
+		}
+		r.hold(f)
 	}
 }
 

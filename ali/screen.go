@@ -17,8 +17,10 @@ type screen struct {
 	length int      // how many lines the spans apply to: fewer in the short form
 
 	values   values
+	used     []*span // those that gave a value
 	anchors  int     // labels and numbers found in their places
 	faults   []fault // at most one a line
+	anchored bool    // a label on or below the last vital line is in its place
 	displace bool    // a label stands on another line than its own
 }
 
@@ -37,7 +39,7 @@ func (s *screen) lay(l *Layout, lines []string, cut bool) {
 	for len(lines) > 1 && isBlank(lines[0]) {
 		lines = lines[1:]
 	}
-	*s = screen{layout: l, cut: cut, lines: s.lines[:0], faults: s.faults[:0]}
+	*s = screen{layout: l, cut: cut, lines: s.lines[:0], faults: s.faults[:0], used: s.used[:0]}
 	for range l.firstLine {
 		s.lines = append(s.lines, "")
 	}
@@ -49,6 +51,9 @@ func (s *screen) lay(l *Layout, lines []string, cut bool) {
 	for i := range l.spans {
 		if sp := &l.spans[i]; sp.isLabel() {
 			s.checkLabel(sp)
+		}
+		if s.displace || len(s.faults) > maxFaults {
+			return
 		}
 	}
 }
@@ -95,6 +100,9 @@ func (s *screen) checkLabel(label *span) {
 	case !s.reaches(label) && (s.cut || s.length < len(s.lines) || s.length == s.layout.shortForm):
 	case text == label.literals[0]:
 		s.anchors++
+		s.anchored = s.anchored || label.line >= s.layout.lastVital
+	case s.anchored && label.line > s.layout.lastVital: // feeds differ in their last lines, which are then only left unread
+		s.length = min(s.length, label.line)
 	case s.standsInColumn(label):
 		s.displace = true
 	case s.find(label) == label.line || label.line >= len(s.lines):
@@ -141,7 +149,7 @@ func (s *screen) read(numbering Service) {
 		}
 	}
 
-	s.values = values{}
+	s.values, s.used = values{}, s.used[:0]
 	var pieces [fieldCount]wrapped
 	var claimed *span // a label found in its place settles what its columns hold
 	for i := range spans {
@@ -152,8 +160,11 @@ func (s *screen) read(numbering Service) {
 		legible := s.reaches(sp) && !s.isShifted(sp.line)
 		if f := sp.fields[0]; fields[f].wraps && !sp.labelled {
 			s.values[f] = pieces[f].add(s.values[f], sp, s.line(sp.line), legible)
-		} else if legible && s.readSpan(sp) && sp.labelled {
+		} else if legible = legible && s.readSpan(sp); legible && sp.labelled {
 			claimed = sp
+		}
+		if legible {
+			s.used = append(s.used, sp)
 		}
 	}
 	for f := range s.values {
@@ -233,7 +244,7 @@ func (s *screen) fits() bool {
 	if s.values[fCallback] != "" || s.values[fPANI] != "" {
 		evidence++
 	}
-	if _, known := classes[strings.ToUpper(s.values[fClass])]; known {
+	if _, known := s.layout.class(strings.ToUpper(s.values[fClass])); known {
 		evidence++
 	}
 	return !s.displace && len(s.faults) <= maxFaults && evidence >= 2+len(s.faults)
@@ -256,8 +267,7 @@ func (s *screen) problems() (problems []string) {
 func (s *screen) agencies() (list []Agency) {
 	for _, a := range agencyFields {
 		if name := s.values[a.name]; name != "" {
-			phone, _ := parseNumber(s.values[a.phone])
-			list = append(list, Agency{Role: a.role, Name: name, Phone: phone})
+			list = append(list, Agency{Role: a.role, Name: name, Phone: strings.Map(onlyDigits, s.values[a.phone])})
 		}
 	}
 	from := min(s.length, s.layout.agenciesAt)
@@ -279,4 +289,11 @@ func (s *screen) agencies() (list []Agency) {
 		return list
 	}
 	return append(list, free...)
+}
+
+func onlyDigits(r rune) rune {
+	if r < '0' || r > '9' {
+		return -1
+	}
+	return r
 }

@@ -1,6 +1,7 @@
 package ali
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -50,13 +51,13 @@ func (s *span) match(parts []string, text string) ([]string, bool) {
 	if !s.labelled {
 		return append(parts, text), true
 	}
-	text, ok := strings.CutPrefix(strings.TrimSpace(text), s.literals[0])
+	text, ok := strings.CutPrefix(strings.TrimSpace(text), strings.TrimSpace(s.literals[0]))
 	for i := 1; ok && i < len(s.literals); i++ {
 		part := text
 		if s.literals[i] == "" {
 			text = ""
 		} else {
-			part, text, ok = strings.Cut(text, s.literals[i])
+			part, text, ok = strings.Cut(strings.TrimSpace(text), cmp.Or(strings.TrimSpace(s.literals[i]), " "))
 		}
 		parts = append(parts, part)
 	}

@@ -6,6 +6,7 @@ import "time"
 type Spill struct {
 	Layout   string // the layout that read it; empty when Inferred
 	Inferred bool   // no layout fits, so only labels and shapes were read, and never an address
+	Misfit   bool   // some or all of it is not where a layout expects
 	NotFound bool   // the database has no record of the number
 
 	Class   string // the class of service as it came, in capitals

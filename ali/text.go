@@ -56,6 +56,18 @@ func toUTF8(s string) string {
 	return string(runes)
 }
 
+// narrow returns UTF-8 text in Latin-1, where a character is a column, if it can be written so.
+func narrow(s string) string {
+	if utf8.RuneCountInString(s) == len(s) || strings.ContainsFunc(s, func(r rune) bool { return r > 0xff }) {
+		return s
+	}
+	text := make([]byte, 0, len(s))
+	for _, r := range s {
+		text = append(text, byte(r))
+	}
+	return string(text)
+}
+
 // tidy makes a field's bytes fit to show: UTF-8, with single spaces and no control characters.
 func tidy(s string) string {
 	s = strings.TrimSpace(s)

@@ -17,7 +17,8 @@ import (
 // characters become spaces, so no value can break the frame or move a line.
 func (l *Layout) Write(s Spill) string {
 	v := l.valuesOf(s)
-	numbering := s.Service
+	kind, _ := l.class(s.Class)
+	numbering := cmp.Or(kind.service, s.Service)
 	if !slices.Contains(numberings, numbering) {
 		numbering = Wireless
 		if s.PANI == "" {
@@ -50,7 +51,8 @@ func (l *Layout) Write(s Spill) string {
 // valuesOf is the reverse of interpret.
 func (l *Layout) valuesOf(s Spill) (v values) {
 	v[fCallback], v[fPANI], v[fPilot] = s.Callback, s.PANI, cmp.Or(s.Pilot, s.Callback)
-	if s.Service == VoIP {
+	if s.Service == VoIP || s.Service == Wireless && !l.hasOnItsFirstLine(fPANI) {
+		// With no caller's number, the pANI takes its place at the top.
 		v[fCallback] = cmp.Or(s.Callback, s.PANI)
 	}
 	v[fClass], v[fName], v[fCompany], v[fESN] = s.Class, cmp.Or(s.Name, s.Carrier), s.CompanyID, s.ESN
@@ -83,6 +85,10 @@ func (l *Layout) valuesOf(s Spill) (v values) {
 		v[f] = toLatin1(v[f])
 	}
 	return v
+}
+
+func (l *Layout) hasOnItsFirstLine(f field) bool {
+	return slices.ContainsFunc(l.spans, func(s span) bool { return s.line == l.firstLine && slices.Contains(s.fields, f) })
 }
 
 var (

@@ -2,11 +2,12 @@ package replay
 
 import (
 	"spillway/internal/call"
+	"spillway/internal/capture"
 	"spillway/internal/recording"
 )
 
 // playAudio plays a recording as one call. Recorders put the caller on the first channel.
-func (r *Replay) playAudio(f *file) error {
+func (r *Replay) playAudio(f *capture.File) error {
 	conversation, err := recording.Read(f)
 	if err != nil && conversation.Length == 0 {
 		return err

@@ -7,6 +7,7 @@ import (
 	"spillway/ali"
 	"spillway/drivers/pcap"
 	"spillway/internal/call"
+	"spillway/internal/capture"
 	"spillway/internal/feed"
 	"spillway/sip"
 )
@@ -21,11 +22,11 @@ type network struct {
 	spills  int
 }
 
-func (r *Replay) playPackets(files []*file) error {
+func (r *Replay) playPackets(files []*capture.File) error {
 	n := &network{Replay: r, monitor: sip.NewMonitor(r.apply)}
 	captures := make([]pcap.File, len(files))
 	for i, f := range files {
-		captures[i] = pcap.File{Name: f.name, Reader: f}
+		captures[i] = pcap.File{Name: f.Name, Reader: f}
 	}
 	before := r.calls
 	notes, err := pcap.Read(n, captures...)

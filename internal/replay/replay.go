@@ -12,7 +12,11 @@ import (
 	"spillway/ali"
 	"spillway/config"
 	"spillway/internal/call"
+	"spillway/internal/capture"
 )
+
+// MaxFiles is the most captures in one run. All are open at once, to be merged by time.
+const MaxFiles = 1000
 
 // Replay is one run over some captures.
 type Replay struct {
@@ -49,25 +53,25 @@ func (r *Replay) Run(paths []string, stdin io.Reader) error {
 	}
 
 	var failures []error
-	var files, packets []*file
+	var files, packets []*capture.File
 	for _, path := range paths {
-		f, err := open(path, stdin)
+		f, err := capture.Open(path, stdin)
 		if err != nil {
 			failures = append(failures, err)
 			continue
 		}
 		defer f.Close()
-		if files = append(files, f); f.kind == packetCapture {
+		if files = append(files, f); f.Kind == capture.Packets {
 			packets = append(packets, f)
 		}
 	}
 	for _, f := range files {
 		switch {
 		case r.err != nil:
-		case f.kind == spillCapture:
-			failures = append(failures, f.blame(r.playSpills(f)))
-		case f.kind == recordedAudio:
-			failures = append(failures, f.blame(r.playAudio(f)))
+		case f.Kind == capture.Line:
+			failures = append(failures, f.Blame(r.playSpills(f)))
+		case f.Kind == capture.Audio:
+			failures = append(failures, f.Blame(r.playAudio(f)))
 		case f == packets[0]: // they are merged by time
 			failures = append(failures, r.playPackets(packets))
 		}
@@ -101,6 +105,6 @@ func (r *Replay) apply(event call.Event) {
 	}
 }
 
-func (r *Replay) note(f *file, format string, args ...any) {
-	r.Note(f.name + ": " + fmt.Sprintf(format, args...))
+func (r *Replay) note(f *capture.File, format string, args ...any) {
+	r.Note(f.Name + ": " + fmt.Sprintf(format, args...))
 }

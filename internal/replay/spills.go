@@ -5,11 +5,12 @@ import (
 	"fmt"
 	"io"
 
+	"spillway/internal/capture"
 	"spillway/internal/feed"
 )
 
 // playSpills plays the raw bytes of a serial line.
-func (r *Replay) playSpills(f *file) error {
+func (r *Replay) playSpills(f *capture.File) error {
 	line := feed.New("capture", r.Layouts)
 	buf, size, events := make([]byte, 32<<10), 0, 0
 	var err error

@@ -1,0 +1,46 @@
+name: alt15
+title: "Fifteen lines, with the pANI after ALT# (Missouri)"
+widths: [31, 31, 31, 31, 31, 29, 31, 30, 31, 31, 31, 27, 31, 31, 31, 0]
+spans:
+  - {line: 2, columns: 1-12, field: callback}
+  - {line: 2, columns: 15-22, field: time, format: "hh:mm:ss"}
+  - {line: 2, columns: 24-31, field: date, format: MMDDYYYY}
+  - {line: 3, columns: 1-32, field: name}
+  - {line: 4, columns: 1-10, field: house_number}
+  - {line: 4, columns: 12-14, field: house_suffix}
+  - {line: 4, columns: 16-18, field: direction}
+  - {line: 4, columns: 28-31, field: class}
+  - {line: 5, columns: 1-31, field: street}
+  - {line: 6, columns: 1-9, field: street}
+  - {line: 6, columns: 11-14, field: street_type}
+  - {line: 6, columns: 17-19, field: post_direction}
+  - {line: 6, columns: 21-23, text: LEC}
+  - {line: 6, columns: 25-29, field: company}
+  - {line: 7, columns: 1-28, field: community}
+  - {line: 7, columns: 30-31, field: state}
+  - {line: 8, columns: 1-30, field: detail}
+  - {line: 9, columns: 1-20, field: detail}
+  - {line: 9, columns: 23-25, text: ESN}
+  - {line: 9, columns: 27-31, field: esn, align: right}
+  - {line: 10, columns: 1-2, text: "P#"}
+  - {line: 10, columns: 3-14, field: pilot}
+  - {line: 10, columns: 16-19, text: "ALT#"}
+  - {line: 10, columns: 20-31, field: pani, when: [wireless, voip]}
+  - {line: 11, columns: 1, text: X}
+  - {line: 11, columns: 2-12, field: lon}
+  - {line: 11, columns: 14, text: "Y"}
+  - {line: 11, columns: 15-25, field: lat}
+  - {line: 11, columns: 27-28, text: CF}
+  - {line: 11, columns: 29-31, field: confidence, align: right}
+  - {line: 12, columns: 1-3, text: UNC}
+  - {line: 12, columns: 4-10, field: uncertainty, align: right}
+  - {line: 12, columns: 12, text: Z}
+  - {line: 12, columns: 13-18, field: altitude, align: right}
+  - {line: 12, columns: 20-23, text: ZUNC}
+  - {line: 12, columns: 24-27, field: altitude_error, align: right}
+  - {line: 13, columns: 1-22, field: police}
+  - {line: 13, columns: 24-31, field: police_phone}
+  - {line: 14, columns: 1-22, field: fire}
+  - {line: 14, columns: 24-31, field: fire_phone}
+  - {line: 15, columns: 1-22, field: ems}
+  - {line: 15, columns: 24-31, field: ems_phone}
