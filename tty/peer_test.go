@@ -2,8 +2,8 @@ package tty_test
 
 import (
 	"os"
+	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 
@@ -47,11 +47,12 @@ func TestMinimodemReadsEncode(t *testing.T) {
 }
 
 func TestSpandspReadsEncode(t *testing.T) {
-	if _, err := os.Stat("/usr/include/spandsp.h"); err != nil || runtime.GOOS != "linux" {
+	gcc := peer.Program(t, "gcc", "gcc")
+	if exec.Command(gcc, "-E", "-xc", "-include", "spandsp.h", os.DevNull).Run() != nil {
 		peer.Missing(t, "spandsp", "libspandsp-dev")
 	}
 	receiver := filepath.Join(t.TempDir(), "spandsp")
-	run(t, nil, peer.Program(t, "gcc", "gcc"), "-o", receiver, filepath.Join("testdata", "spandsp.c"), "-lspandsp")
+	run(t, nil, gcc, "-o", receiver, filepath.Join("testdata", "spandsp.c"), "-lspandsp")
 	for _, text := range append(peerTexts, "4410 RRQP 4410 4410", "1+1=2", strings.Repeat("12345", 20)) {
 		if got := string(run(t, toBytes(tty.Encode(text)), receiver)); got != text {
 			t.Errorf("read %q, want %q", got, text)
