@@ -88,3 +88,11 @@ func bcc(body []byte) byte {
 	}
 	return check
 }
+
+// FrameAnswers puts each ACK or NAK between STX and ETX, as some equipment expects them.
+func FrameAnswers(answers []byte) (framed []byte) {
+	for _, answer := range answers {
+		framed = append(framed, stx, answer, etx)
+	}
+	return framed
+}

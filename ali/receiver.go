@@ -25,6 +25,9 @@ const (
 // Its methods take the time as a duration since any fixed moment. They return the frames to act
 // on, in their order on the line, in a slice that is valid until the next call.
 type Receiver struct {
+	// Tap, if set, is shown each frame that is not noise, even one that a resend will replace.
+	Tap func(Frame)
+
 	framer   Framer
 	blocks   blocks
 	lastByte time.Duration
@@ -95,10 +98,12 @@ func (r *Receiver) sort(framed []Frame) {
 			r.counts.NoiseBytes += len(strings.Trim(f.Text, "\r\n"))
 		case f.Damage == Intact:
 			r.counts.Frames++
+			r.tap(f)
 			r.reply = append(r.reply, ACK)
 			r.accept(f)
 		default:
 			r.counts.Damaged++
+			r.tap(f)
 			// A damaged erase is not obeyed: its position may be another call's.
 			if f.IsSpill() {
 				r.holdEach(f)
@@ -107,9 +112,16 @@ func (r *Receiver) sort(framed []Frame) {
 	}
 }
 
+func (r *Receiver) tap(f Frame) {
+	if r.Tap != nil {
+		r.Tap(f)
+	}
+}
+
 func (r *Receiver) takeBlocks(blocks []Frame) {
 	for _, block := range blocks {
 		if r.counts.Blocks++; isCallBlock(block.Text) {
+			r.tap(block)
 			r.ready = append(r.ready, block)
 		}
 	}

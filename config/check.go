@@ -11,6 +11,7 @@ import (
 	"spillway/ali"
 	"spillway/drivers"
 	"spillway/internal/api"
+	"spillway/internal/lookup"
 	"spillway/internal/textfile"
 )
 
@@ -28,7 +29,10 @@ func check(c *Config, w *walker, overridden map[string]string) {
 		k.wrong("data_dir", "is a file: name a folder")
 	}
 	for i := range c.ALI {
-		k.link(fmt.Sprintf("ali[%d]", i), &c.ALI[i])
+		k.link(fmt.Sprintf("ali[%d]", i), &c.ALI[i].Line)
+	}
+	if c.Database != nil {
+		k.database(c.Database)
 	}
 	for i, output := range c.CAD {
 		key := fmt.Sprintf("cad[%d]", i)
@@ -83,7 +87,16 @@ func (k checker) claim(key, kind, value string) {
 	k.claims[kind+value] = key
 }
 
-func (k checker) link(key string, link *Link) {
+func (k checker) database(d *Database) {
+	if d.Links != nil && (len(d.Links) == 0 || len(d.Links) > lookup.MaxLinks) {
+		k.wrong("ali_database.links", "has %d links: list from 1 to %d", len(d.Links), lookup.MaxLinks)
+	}
+	for i := range d.Links {
+		k.link(fmt.Sprintf("ali_database.links[%d]", i), &d.Links[i])
+	}
+}
+
+func (k checker) link(key string, link *Line) {
 	k.claim(key+".name", "link", link.Name)
 	if address := link.Address.String(); link.Address != (drivers.Address{}) && !strings.HasSuffix(address, ":0") {
 		k.claim(key+".port", "port", strings.Replace(address, "tcp-listen:", "tcp:", 1))

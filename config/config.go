@@ -6,12 +6,14 @@ package config
 
 import (
 	_ "embed"
+	"time"
 
 	"spillway/ali"
 	"spillway/drivers"
 	"spillway/internal/api"
 	"spillway/internal/cad"
 	"spillway/internal/call"
+	"spillway/internal/lookup"
 	"spillway/sip"
 )
 
@@ -22,31 +24,51 @@ var Sample string
 
 // Config is a whole configuration. A section that is nil or empty is switched off.
 type Config struct {
-	DataDir string         `key:"data_dir" default:"data" path:"yes"`
-	ALI     []Link         `key:"ali"`
-	SIP     *sip.Settings  `key:"sip"`
-	Calls   call.Rules     `key:"calls"`
-	CAD     []cad.Settings `key:"cad"`
-	HTTP    *api.Settings  `key:"http"`
-	Log     Log            `key:"log"`
+	DataDir  string         `key:"data_dir" default:"data" path:"yes"`
+	ALI      []Link         `key:"ali"`
+	Database *Database      `key:"ali_database"`
+	SIP      *sip.Settings  `key:"sip"`
+	Calls    call.Rules     `key:"calls"`
+	CAD      []cad.Settings `key:"cad"`
+	HTTP     *api.Settings  `key:"http"`
+	Log      Log            `key:"log"`
 }
 
-// Link is a line from call-handling equipment.
-type Link struct {
+// Line is what every link to equipment that sends spills has.
+type Line struct {
 	Name         string `key:"name" required:"yes"`
 	drivers.Port `key:",squash"`
-	Ack          bool   `key:"ack" default:"false"`
 	Layout       string `key:"layout"`
 
 	layout *ali.Layout
 }
 
-// Layouts returns the layouts by which the link's spills may be read.
-func (l Link) Layouts() []*ali.Layout {
+// Layouts returns the layouts by which the line's spills may be read.
+func (l Line) Layouts() []*ali.Layout {
 	if l.layout == nil {
 		return ali.Layouts()
 	}
 	return []*ali.Layout{l.layout}
+}
+
+// Link is a line from call-handling equipment, which carries spills or a call detail record.
+type Link struct {
+	Line      `key:",squash"`
+	Ack       bool          `key:"ack" default:"false"`
+	AckStyle  string        `key:"ack_style" default:"bare" oneof:"bare framed"`
+	TypeByte  string        `key:"type_byte" default:"auto" oneof:"auto yes no"`
+	Heartbeat time.Duration `key:"heartbeat" default:"2m" range:"0s-24h"`
+}
+
+// Habits returns what the settings say of the link's frames.
+func (l Link) Habits() ali.Habits {
+	return ali.Habits{Type: map[string]ali.Habit{"yes": ali.Present, "no": ali.Absent}[l.TypeByte]}
+}
+
+// Database is the ALI database, for a site where Spillway takes the calls itself.
+type Database struct {
+	Links           []Line `key:"links" required:"yes"`
+	lookup.Schedule `key:",squash"`
 }
 
 // Log says what the log holds and how it is written.

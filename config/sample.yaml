@@ -4,7 +4,7 @@
 
 data_dir: data                # default; holds the journal
 
-# Lines from call-handling equipment.
+# Lines from call-handling equipment, with spills or a call detail record (CDR).
 ali:
   - name: cpe
     port: /dev/ttyS0          # or COM3, tcp://192.0.2.10:10001, tcp-listen://127.0.0.1:10001
@@ -13,7 +13,19 @@ ali:
     parity: none              # default; or even, odd
     stop_bits: 1              # default
     ack: false                # default, since behind a Y-cable only one listener may answer
+    ack_style: bare           # default; or framed, for STX ACK ETX
+    type_byte: auto           # default; or yes, no: whether a header of three digits begins with a type
+    heartbeat: 2m             # default; half as long again with no frame raises an alarm; 0s for never
     # layout: 30w             # or the path of a layout file; left out, it is recognised
+
+# The ALI database, for a site where Spillway takes the calls itself. Each query goes on every link.
+# ali_database:
+#   links:                    # each takes name, port, the serial settings and layout
+#     - {name: east, port: /dev/ttyS1}
+#     - {name: west, port: /dev/ttyS2}
+#   timeout: 20s              # by default
+#   rebid_after: 15s          # by default; a wireless call's first rebid; 0s for none
+#   rebid_every: 30s          # by default; its later ones; 0s for none
 
 # SIP calls. "answer: auto" takes every call with no person on the line, so it is for a bench only.
 sip:
@@ -27,6 +39,7 @@ sip:
 calls:
   pani_window: 2m             # default; how long a pANI alone still names a call
   idle_timeout: 30m           # default; ends a call that gets no erase
+  cdr_wait: 15m               # default; how long an ended call can be completed by its CDR block
 
 # Where records go.
 cad:

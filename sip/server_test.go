@@ -2,6 +2,7 @@ package sip
 
 import (
 	"bytes"
+	"crypto/rand"
 	"fmt"
 	"log/slog"
 	"net"
@@ -38,7 +39,7 @@ type story struct {
 }
 
 func newStory() *story {
-	return &story{changed: make(chan struct{}, 1), tracker: call.NewTracker(call.Rules{IdleTimeout: time.Hour}, func() string { return "" })}
+	return &story{changed: make(chan struct{}, 1), tracker: call.NewTracker(call.Rules{IdleTimeout: time.Hour}, rand.Text)}
 }
 
 func (s *story) Raw(_, _ string, _ []byte) {}

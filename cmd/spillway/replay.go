@@ -4,21 +4,24 @@ import (
 	"bufio"
 	"errors"
 	"fmt"
+	"os"
 
+	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
 	"spillway/ali"
 	"spillway/config"
+	"spillway/internal/progress"
 	"spillway/internal/replay"
 	"spillway/internal/show"
 )
 
 func replayCommand() *cobra.Command {
-	var asJSON bool
+	var asJSON, explain bool
 	var configPath, layoutName string
 	cmd := &cobra.Command{
 		Use:   "replay FILE...",
-		Short: "Make records from captures: raw spills, pcap, pcapng or WAV",
+		Short: "Make records from captures: spills, CDR, pcap, pcapng or WAV",
 		Long: "Make records from captures, by the same path as live input. Each file is recognised by its\n" +
 			"content, and - is standard input. Calls are printed in their final state, in order of start.",
 		Example: "  spillway replay testdata/spills/30w.bin\n  spillway replay --json calls.pcapng",
@@ -28,6 +31,12 @@ func replayCommand() *cobra.Command {
 			r := replay.Replay{Config: config.Default(), Format: replay.Table, Out: out, Note: func(note string) {
 				fmt.Fprintln(cmd.ErrOrStderr(), show.Safe(note))
 			}}
+			r.Explain = explain
+			if !isatty.IsTerminal(os.Stdout.Fd()) { // there, the records are the progress
+				r.Progress = func(done func() int64, total int64) func() {
+					return progress.Show(cmd.ErrOrStderr(), "replay", done, total)
+				}
+			}
 			if asJSON {
 				r.Format = replay.JSONLines
 			}
@@ -49,5 +58,7 @@ func replayCommand() *cobra.Command {
 	cmd.Flags().BoolVar(&asJSON, "json", false, "print a line of JSON for each call, not a table")
 	cmd.Flags().StringVar(&configPath, "config", "", "apply the settings in `FILE`; none of its links is opened")
 	cmd.Flags().StringVar(&layoutName, "layout", "", "read spills by this layout, a built-in `NAME` or a file")
+	cmd.Flags().BoolVar(&explain, "explain", false, "print each frame under a column ruler, with its fields and its BCC's verdict")
+	cmd.MarkFlagsMutuallyExclusive("json", "explain")
 	return cmd
 }

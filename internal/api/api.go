@@ -25,22 +25,36 @@ type Store interface {
 	Revisions(ctx context.Context, id string, after, limit int) ([]journal.Revision, error)
 }
 
+// Actions are what a client can have done to an open call. An error says why it cannot be done now.
+type Actions interface {
+	Rebid(id string) error
+}
+
 // New returns the handler of every route.
-func New(store Store, board *health.Board) http.Handler {
+func New(store Store, actions Actions, board *health.Board) http.Handler {
 	mux := http.NewServeMux()
-	calls := calls{store}
+	calls := calls{store, actions}
 	mux.Handle("GET /v1/calls", route(calls.list))
 	mux.Handle("GET /v1/calls/{id}", route(calls.get))
 	mux.Handle("GET /v1/calls/{id}/revisions", route(calls.revisions))
+	mux.Handle("POST /v1/calls/{id}/rebid", route(calls.rebid))
+	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) {
+		return map[string]any{"links": board.Links(), "alarms": board.Alarms()}, nil
+	}))
 	mux.Handle("GET /healthz", route(func(*http.Request) (any, error) {
 		return map[string]any{"status": "ok", "alarms": board.Alarms()}, nil
 	}))
+	sameOrigin := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Cache-Control", "no-store")
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		// A web page could otherwise read callers' records by pointing its own name at loopback.
 		if !IsLoopback(r.Host) {
 			reply(w, http.StatusForbidden, failure{"use localhost or a loopback address as the host"})
+			return
+		}
+		if err := sameOrigin.Check(r); err != nil {
+			reply(w, http.StatusForbidden, failure{"another site's page may not act on calls"})
 			return
 		}
 		mux.ServeHTTP(w, r)
@@ -79,6 +93,8 @@ func (handle route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		reply(w, refused.status, failure{refused.reason})
 	case err != nil:
 		reply(w, http.StatusInternalServerError, failure{err.Error()})
+	case r.Method == http.MethodPost: // its outcome comes as a revision
+		reply(w, http.StatusAccepted, body)
 	default:
 		reply(w, http.StatusOK, body)
 	}

@@ -38,7 +38,36 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 		t.Fatal(err)
 	}
 	board := health.NewBoard(slog.New(slog.DiscardHandler))
-	return New(j, board), board
+	return New(j, onlyFirst{}, board), board
+}
+
+// onlyFirst can act on call 1 alone.
+type onlyFirst struct{}
+
+func (onlyFirst) Rebid(id string) error {
+	if id != "1" {
+		return errors.New("the call has ended")
+	}
+	return nil
+}
+
+func TestActions(t *testing.T) {
+	handler, _ := serve(t, 2)
+	for _, tc := range []struct {
+		path, origin string
+		want         int
+	}{
+		{"/v1/calls/1/rebid", "", http.StatusAccepted},
+		{"/v1/calls/2/rebid", "", http.StatusConflict},
+		{"/v1/calls/3/rebid", "", http.StatusNotFound},
+		{"/v1/calls/1/rebid", "http://other.example", http.StatusForbidden},
+	} {
+		w, r := httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "http://localhost"+tc.path, nil)
+		r.Header.Set("Origin", tc.origin)
+		if handler.ServeHTTP(w, r); w.Code != tc.want {
+			t.Errorf("%+v: got %d %s", tc, w.Code, w.Body)
+		}
+	}
 }
 
 type answer struct {

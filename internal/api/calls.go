@@ -16,7 +16,8 @@ const pageLimit = 1000
 var errNoSuchCall = refusal{http.StatusNotFound, "there is no call with this id"}
 
 type calls struct {
-	store Store
+	store   Store
+	actions Actions
 }
 
 func (c calls) list(r *http.Request) (any, error) {
@@ -69,6 +70,23 @@ func (c calls) revisions(r *http.Request) (any, error) {
 	return page(r, "revisions", found, limit, func(next url.Values, last journal.Revision) {
 		next.Set("after", strconv.Itoa(last.Number))
 	}), err
+}
+
+func (c calls) rebid(r *http.Request) (any, error) {
+	return c.act(r, c.actions.Rebid)
+}
+
+// act does something to the request's call. The action comes first, since a call that is flowing
+// from memory is not in the store.
+func (c calls) act(r *http.Request, action func(id string) error) (any, error) {
+	refused := action(r.PathValue("id"))
+	if refused == nil {
+		return map[string]string{"status": "accepted"}, nil
+	}
+	if _, err := c.find(r, r.PathValue("id")); err != nil {
+		return nil, err
+	}
+	return nil, refusal{http.StatusConflict, refused.Error()}
 }
 
 func (c calls) find(r *http.Request, id string) (journal.Revision, error) {

@@ -39,6 +39,7 @@ type Daemon struct {
 	board   *health.Board
 	journal *journal.Journal
 	hub     *hub
+	links   []*link
 	stops   []func() error
 }
 
@@ -73,7 +74,12 @@ func (d *Daemon) openJournal(c *config.Config) (err error) {
 }
 
 func (d *Daemon) startHub(c *config.Config) error {
-	d.hub = startHub(c.Calls, d.journal, d.board, d.log)
+	d.hub = newHub(c.Calls, d.journal, d.board, d.log)
+	for _, settings := range c.ALI {
+		d.links = append(d.links, d.cpeLink(settings))
+	}
+	d.hub.clerk = d.addDatabase(c.Database)
+	go d.hub.run()
 	d.stops = append(d.stops, d.hub.stop)
 	return nil
 }
@@ -125,21 +131,18 @@ func (d *Daemon) restoreCalls(*config.Config) error {
 	return nil
 }
 
-func (d *Daemon) startLinks(c *config.Config) error {
+func (d *Daemon) startLinks(*config.Config) error {
 	ctx, cancel := context.WithCancel(context.Background())
 	var running sync.WaitGroup
 	d.stops = append(d.stops, func() error { cancel(); running.Wait(); return nil })
 
-	var links []*link
-	for _, settings := range c.ALI {
-		l := newLink(settings, d.hub, d.board, d.log)
-		links = append(links, l)
-		running.Go(func() { settings.Keep(ctx, l) })
+	for _, l := range d.links {
+		running.Go(func() { l.Keep(ctx, l) })
 	}
 	// A serial server that does not answer must not hold up the rest for long.
 	patience, done := context.WithTimeout(ctx, time.Second)
 	defer done()
-	for _, l := range links {
+	for _, l := range d.links {
 		select {
 		case d.ALI[l.Name] = <-l.firstTry:
 		case <-patience.Done():
@@ -174,7 +177,7 @@ func (d *Daemon) startHTTP(c *config.Config) error {
 		return fmt.Errorf("http.listen %s: %w: choose a free port", c.HTTP.Listen, err)
 	}
 	server := &http.Server{
-		Handler: api.New(d.journal, d.board), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
+		Handler: api.New(d.journal, d, d.board), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
 		ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
 	}
 	go func() {

@@ -12,6 +12,7 @@ import (
 	"spillway/internal/call"
 	"spillway/internal/health"
 	"spillway/internal/journal"
+	"spillway/internal/lookup"
 )
 
 const (
@@ -32,6 +33,8 @@ type arrival struct {
 	input  journal.Input
 	events events
 
+	task func(now call.Moment) // runs on the hub's goroutine
+
 	output    string
 	delivered int64
 
@@ -43,6 +46,7 @@ type arrival struct {
 // during one commit shares the next, so the disk's sync time does not limit the rate of calls.
 type hub struct {
 	tracker *call.Tracker
+	clerk   *lookup.Clerk // nil without an ALI database
 	journal *journal.Journal
 	board   *health.Board
 	log     *slog.Logger
@@ -53,14 +57,12 @@ type hub struct {
 	waiting    []chan struct{}
 }
 
-func startHub(rules call.Rules, j *journal.Journal, board *health.Board, log *slog.Logger) *hub {
+func newHub(rules call.Rules, j *journal.Journal, board *health.Board, log *slog.Logger) *hub {
 	newID := func() string { return uuid.Must(uuid.NewV7()).String() } // unique across servers
-	h := &hub{
+	return &hub{
 		tracker: call.NewTracker(rules, newID), journal: j, board: board, log: log, began: time.Now(),
 		queue: make(chan arrival, queueLength), quit: make(chan struct{}), done: make(chan struct{}),
 	}
-	go h.run()
-	return h
 }
 
 // post hands an arrival to the hub.
@@ -68,7 +70,7 @@ func (h *hub) post(a arrival) {
 	a.at = time.Now()
 	select {
 	case h.queue <- a:
-	case <-h.quit: // only an output that outstayed the stop can be this late
+	case <-h.quit: // only an output or a client that outstayed the stop can be this late
 	}
 }
 
@@ -76,7 +78,10 @@ func (h *hub) post(a arrival) {
 func (h *hub) store(a arrival) {
 	a.stored = make(chan struct{})
 	h.post(a)
-	<-a.stored
+	select {
+	case <-a.stored:
+	case <-h.done:
+	}
 }
 
 // Report takes an event from the SIP server.
@@ -109,13 +114,29 @@ func (h *hub) run() {
 				h.commit()
 			}
 		case <-ticker.C:
-			h.apply(time.Now(), call.Tick{})
-			h.commit()
+			h.tick()
 		case <-h.quit:
 			h.takeQueued(queueLength)
 			return
 		}
 	}
+}
+
+func (h *hub) tick() {
+	at := time.Now()
+	now := h.moment(at)
+	h.apply(now, call.Tick{})
+	if h.clerk != nil {
+		for _, event := range h.clerk.Tick(now.Elapsed) {
+			h.apply(now, event)
+		}
+	}
+	h.board.Watch(at)
+	h.commit()
+}
+
+func (h *hub) moment(at time.Time) call.Moment {
+	return call.Moment{Wall: at.UTC().Truncate(time.Microsecond), Elapsed: at.Sub(h.began)}
 }
 
 func (h *hub) takeQueued(limit int) {
@@ -129,8 +150,12 @@ func (h *hub) take(a arrival) {
 		a.input.At = a.at
 		h.journal.AddInput(a.input)
 	}
+	now := h.moment(a.at)
 	for _, event := range a.events {
-		h.apply(a.at, event)
+		h.apply(now, event)
+	}
+	if a.task != nil {
+		a.task(now)
 	}
 	if a.output != "" {
 		h.journal.AddCursor(a.output, a.delivered)
@@ -140,24 +165,26 @@ func (h *hub) take(a arrival) {
 	}
 }
 
-func (h *hub) apply(at time.Time, event call.Event) {
+func (h *hub) apply(now call.Moment, event call.Event) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			h.log.Error("panic in the tracker", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
 			h.board.Set("tracker", fmt.Errorf("a fault in Spillway dropped an event (%T); its raw input is in the journal", event))
 		}
 	}()
-	now := call.Moment{Wall: at.UTC().Truncate(time.Microsecond), Elapsed: at.Sub(h.began)}
 	for _, change := range h.tracker.Apply(now, event) {
 		r := change.Record
 		if err := h.journal.AddChange(change); err != nil {
 			h.board.Set("tracker", fmt.Errorf("call %s cannot be written as JSON: %w", r.ID, err))
 		}
+		if h.clerk != nil {
+			h.clerk.Observe(change, now.Elapsed)
+		}
 		switch {
 		case !change.Revised:
 		case r.Revision == 1:
 			h.log.Info("call started", "id", r.ID, "kind", r.Kind, "position", r.Position, "warnings", len(r.Warnings))
-		case r.State == call.Ended && r.EndedAt.Equal(now.Wall) || change.Final:
+		case r.State == call.Ended:
 			h.log.Info("call ended", "id", r.ID, "reason", r.EndReason, "abandoned", r.Abandoned)
 		default:
 			h.log.Debug("call revised", "id", r.ID, "revision", r.Revision, "state", r.State)

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"time"
 
+	"spillway/ali"
 	"spillway/config"
 	"spillway/drivers"
 	"spillway/internal/feed"
@@ -13,21 +14,43 @@ import (
 	"spillway/internal/journal"
 )
 
-// link serves one line from call-handling equipment.
+// link serves one line that spills come by.
 type link struct {
-	config.Link
-	source   string
+	config.Line
+	habits ali.Habits
+	// deliver makes an arrival of the events that the line's bytes gave.
+	deliver func(events) arrival
+	// answer, if set, returns the bytes to send for some ACKs and NAKs.
+	answer func(reply []byte) []byte
+	// talk, if set, runs beside each connection and may write to it.
+	talk func(context.Context, drivers.Conn)
+
 	hub      *hub
-	board    *health.Board
+	health   *health.Link
 	log      *slog.Logger
 	firstTry chan string // gets the port's address, or nothing, when it has first been tried
 }
 
-func newLink(settings config.Link, h *hub, board *health.Board, log *slog.Logger) *link {
+func (d *Daemon) newLink(role string, line config.Line, heartbeat time.Duration) *link {
 	return &link{
-		Link: settings, source: "ali/" + settings.Name, hub: h, board: board,
-		log: log.With("link", settings.Name), firstTry: make(chan string, 1),
+		Line: line, hub: d.hub, health: d.board.AddLink(role, line.Name, line.Address.String(), heartbeat),
+		log: d.log.With("link", line.Name), firstTry: make(chan string, 1),
 	}
+}
+
+// cpeLink is a line from call-handling equipment.
+func (d *Daemon) cpeLink(settings config.Link) *link {
+	l := d.newLink("ali", settings.Line, settings.Heartbeat)
+	l.habits = settings.Habits()
+	l.deliver = func(found events) arrival { return arrival{events: found} }
+	switch {
+	case !settings.Ack:
+	case settings.AckStyle == "framed":
+		l.answer = ali.FrameAnswers
+	default:
+		l.answer = func(reply []byte) []byte { return reply }
+	}
+	return l
 }
 
 func (l *link) Opened(address string) {
@@ -38,7 +61,7 @@ func (l *link) Opened(address string) {
 func (l *link) Failed(err error) { l.tried("", err) }
 
 func (l *link) tried(address string, err error) {
-	l.board.Set(l.source, err)
+	l.health.Opened(time.Now(), err)
 	select {
 	case l.firstTry <- address:
 	default:
@@ -47,39 +70,77 @@ func (l *link) tried(address string, err error) {
 
 // Serve is the way from a byte to a record: read, frame, store, and only then acknowledge.
 func (l *link) Serve(ctx context.Context, conn drivers.Conn) error {
-	f, began := feed.New(l.Name, l.Layouts()), time.Now()
-	defer func() { l.hub.post(arrival{events: f.Flush()}) }()
+	l.health.Connected(1)
+	defer l.health.Connected(-1)
+	if l.talk != nil {
+		talking, hush := context.WithCancel(ctx)
+		done := make(chan struct{})
+		go func() { defer close(done); l.talk(talking, conn) }()
+		defer func() { hush(); <-done }()
+	}
 
-	buf := make([]byte, 16<<10)
+	s := session{link: l, conn: conn, feed: feed.New(l.Name, l.Layouts(), l.habits)}
+	defer func() { s.pass(nil, s.feed.Flush(), nil) }()
+	began, buf := time.Now(), make([]byte, 16<<10)
 	for ctx.Err() == nil {
 		n, err := conn.Read(buf)
 		if n > 0 {
-			events, reply := f.Receive(buf[:n], time.Since(began))
-			input := journal.Input{Source: l.source, Peer: conn.Peer(), Bytes: bytes.Clone(buf[:n])}
-			l.pass(conn, arrival{input: input, events: events}, reply)
+			found, reply := s.feed.Receive(buf[:n], time.Since(began))
+			s.pass(bytes.Clone(buf[:n]), found, reply)
 		}
-		if events, reply := f.Tick(time.Since(began)); len(events)+len(reply) > 0 {
-			l.pass(conn, arrival{events: events}, reply)
-		}
-		if err != nil {
+		found, reply := s.feed.Tick(time.Since(began))
+		if s.pass(nil, found, reply); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (l *link) pass(conn drivers.Conn, a arrival, reply []byte) {
-	if len(a.events)+len(reply) == 0 {
-		l.hub.post(a)
-		return
+// session is one connection of a link.
+type session struct {
+	*link
+	conn    drivers.Conn
+	feed    *feed.Feed
+	counted ali.Counts
+	fit     feed.Fit
+}
+
+func (s *session) pass(input []byte, found events, reply []byte) {
+	a := s.deliver(found)
+	a.input = journal.Input{Source: "ali/" + s.Name, Peer: s.conn.Peer(), Bytes: input}
+	switch {
+	case len(found)+len(reply) > 0:
+		s.hub.store(a)
+	case len(input) > 0:
+		s.hub.post(a)
 	}
-	l.hub.store(a)
-	if !l.Ack || len(reply) == 0 {
-		return
+
+	naks := 0
+	if s.answer != nil && len(reply) > 0 {
+		naks = bytes.Count(reply, []byte{ali.NAK})
+		// An answer that cannot be sent costs a resend at most. Closing the link over it could cost
+		// a spill that is still to be read, and if the link is dead, a read will say so.
+		if _, err := s.conn.Write(s.answer(reply)); err != nil {
+			s.log.Debug("a frame could not be answered", "error", err)
+		}
 	}
-	// An answer that cannot be sent costs a resend at most. Closing the link over it could cost a
-	// spill that is still to be read, and if the link is dead, a read will say so.
-	if _, err := conn.Write(reply); err != nil {
-		l.log.Debug("a frame could not be answered", "error", err)
+	s.account(naks)
+}
+
+// account tells the board what has changed since it was last told.
+func (s *session) account(naks int) {
+	now, then, fit := s.feed.Counts(), s.counted, s.feed.Fit()
+	if now != then || naks > 0 {
+		s.health.Carried(time.Now(), health.Traffic{
+			Frames: now.Frames - then.Frames + now.Blocks - then.Blocks, Damaged: now.Damaged - then.Damaged,
+			NAKs: naks, NoiseBytes: now.NoiseBytes - then.NoiseBytes, Misfits: fit.Misfits - s.fit.Misfits,
+		})
 	}
+	if now.Blocks > 0 && then.Blocks == 0 && now.Frames == 0 {
+		s.health.CarriesCDR()
+	}
+	if fit != s.fit {
+		s.health.Fitted(fit.Layout, fit.Misfit)
+	}
+	s.counted, s.fit = now, fit
 }

@@ -18,15 +18,14 @@ func (in *Invite) apply(t *Tracker) {
 	if late := t.lateSpill(r); late != nil && !e.hasSpill() {
 		t.absorb(e, late)
 	}
-	t.index(e, e.keys())
-	t.link(e)
+	t.refile(e)
 }
 
 // lateSpill returns a spill with the INVITE's number that went to a call just ended. When a caller
 // hangs up and dials again at once, nothing tells whose it was, so both calls get it.
 func (t *Tracker) lateSpill(r report) *Spill {
 	for _, key := range r.keys() {
-		for _, e := range t.namesakes(key) {
+		for _, e := range t.open.latest(key) {
 			if e.late != nil && !e.contradicts(r) && (key == e.Caller.PANI && e.sharesPANI(r, key) || key == r.Caller.Callback && r.hasOwnNumber()) {
 				return e.late
 			}
@@ -49,7 +48,7 @@ func (h Hangup) apply(t *Tracker) {
 	}
 	delete(t.byDialog, h.Dialog)
 	t.end(e, h.Reason)
-	e.Abandoned, e.hungUp = h.Abandoned, t.now.Elapsed
+	e.Abandoned, e.queued = h.Abandoned, t.now.Elapsed
 	e.queueIn(&t.lingering)
 }
 

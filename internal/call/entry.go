@@ -23,19 +23,15 @@ type entry struct {
 
 	serial int
 	heard  time.Duration // its last report
-	hungUp time.Duration
-	late   *Spill // a spill that came after its dialog ended, and may be a redial's
+	queued time.Duration // when it began to linger, or was closed
+	late   *Spill        // a spill that came after its dialog ended, and may be a redial's
 	filed  keys
 	queue  *list.List
 	place  *list.Element
 
+	closed                      bool // it has ended, and is kept only for its CDR block
 	touched, revised, forgotten bool
 }
-
-// keys are the values by which reports find a call.
-type keys [3]string
-
-func (f *Facts) keys() keys { return keys{f.CallID, f.Caller.Callback, f.Caller.PANI} }
 
 // hasSpill reports whether ALI has described the call.
 func (e *entry) hasSpill() bool { return e.memo.Link != "" }

@@ -8,19 +8,10 @@ import (
 // This file decides which call a report belongs to. A wrong join hides a caller, and a missed one
 // only shows a call twice, so every doubt ends in two records with a link between them.
 
-// maxNamesakes bounds the search among open calls that share a number.
-const maxNamesakes = 64
-
 // report is a spill or an INVITE, seen as evidence of a call's identity.
 type report struct {
 	*Facts
 	spill *Spill // nil for an INVITE
-}
-
-// namesakes returns the latest calls filed under a key.
-func (t *Tracker) namesakes(key string) []*entry {
-	all := t.byKey[key]
-	return all[max(len(all)-maxNamesakes, 0):]
 }
 
 // find returns the call that a report belongs to, or nil if there is none or it is not sure which.
@@ -47,7 +38,7 @@ func (t *Tracker) find(r report) *entry {
 	} {
 		var room [4]*entry
 		candidates := room[:0]
-		for _, e := range t.namesakes(rule.key) {
+		for _, e := range t.open.latest(rule.key) {
 			if rule.holds(e) && e.admits(r) {
 				candidates = append(candidates, e)
 			}
@@ -126,20 +117,27 @@ func (e *entry) isResent(s *Spill) bool {
 // its spills to go by. They can be hours off, but two spills of one call are off alike.
 func (t *Tracker) age(e *entry, r report) time.Duration {
 	age := t.since(e.heard)
-	if !t.now.Wall.IsZero() || r.spill == nil || r.spill.Stamp.IsZero() || e.memo.Stamp.IsZero() {
+	if !t.now.Wall.IsZero() || r.spill == nil {
 		return age
 	}
-	apart := r.spill.Stamp.Sub(e.memo.Stamp).Abs()
-	if r.spill.Stamp.Year() == 0 { // year 0 has 366 days, and stamps without a year wrap round
+	return max(age, stampsApart(r.spill.Stamp, e.memo.Stamp))
+}
+
+func stampsApart(a, b time.Time) time.Duration {
+	if a.IsZero() || b.IsZero() {
+		return 0
+	}
+	apart := a.Sub(b).Abs()
+	if a.Year() == 0 && b.Year() == 0 { // year 0 has 366 days, and stamps without a year wrap round
 		apart = min(apart, 366*24*time.Hour-apart)
 	}
-	return max(age, apart)
+	return apart
 }
 
 // link ties a call to the others that may be the same call or the same caller.
 func (t *Tracker) link(e *entry) {
 	for _, key := range e.filed {
-		for _, other := range slices.Backward(t.namesakes(key)) {
+		for _, other := range slices.Backward(t.open.latest(key)) {
 			if len(e.Linked) == maxLinks {
 				return
 			}

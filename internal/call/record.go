@@ -18,6 +18,8 @@ type Record struct {
 	Abandoned bool      `json:"abandoned"`
 	Test      bool      `json:"test"`
 	TTY       bool      `json:"tty,omitempty"`
+	Outgoing  bool      `json:"outgoing,omitempty"`
+	Dialled   string    `json:"dialled,omitempty"`
 
 	StartedAt  time.Time `json:"started_at,omitzero"`
 	AnsweredAt time.Time `json:"answered_at,omitzero"`
@@ -28,8 +30,10 @@ type Record struct {
 	Locations  []Location `json:"locations,omitempty"`
 	Parties    []Party    `json:"parties,omitempty"`
 	Transcript []Message  `json:"transcript,omitempty"`
+	Transfers  []Transfer `json:"transfers,omitempty"`
 	Linked     []Link     `json:"linked,omitempty"`
 	Warnings   []string   `json:"warnings,omitempty"`
+	CDR        string     `json:"cdr,omitempty"` // its block of the call detail record
 }
 
 // Facts is the part of a record that the network reports, and that a later report may improve.
@@ -89,6 +93,7 @@ const (
 	NoAck        EndReason = "no_ack"         // the caller never confirmed the answer, and sent no audio
 	Shutdown     EndReason = "shutdown"       // the daemon was stopped
 	Interrupted  EndReason = "interrupted"    // the daemon, or its handling of this call, failed
+	Summarised   EndReason = "cdr"            // the call detail record says so
 	EndOfCapture EndReason = "end_of_capture"
 )
 
@@ -148,6 +153,12 @@ type Message struct {
 
 	// Turn tells a sender's messages apart, so that one can be revised while it is typed.
 	Turn int `json:"-"`
+}
+
+// Transfer is a call's being passed to another desk or agency.
+type Transfer struct {
+	At time.Time `json:"at,omitzero"`
+	To string    `json:"to,omitempty"`
 }
 
 // Link points to another record that may be the same call, or the same caller.

@@ -42,7 +42,8 @@ func (calls Restart) apply(t *Tracker) {
 			t.finish(e, Interrupted)
 			continue
 		}
-		t.index(e, e.keys())
+		t.touch(e)
+		t.open.file(e, e.keys())
 		e.queueIn(&t.idle)
 	}
 }

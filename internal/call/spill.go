@@ -1,6 +1,9 @@
 package call
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 func (s *Spill) apply(t *Tracker) {
 	e := t.find(report{&s.Facts, s})
@@ -18,11 +21,16 @@ func (t *Tracker) absorb(e *entry, s *Spill) {
 	resent := e.hasSpill() && s.Raw == e.Raw && (s.Damaged || !e.memo.Damaged)
 	t.hear(e)
 	t.move(e, s)
-	if resent {
-		return
+	if !resent {
+		t.revise(e)
+		e.describe(s, t.now.Wall)
+		t.refile(e)
 	}
-	t.revise(e)
+}
 
+// describe takes in what a spill says. One that is damaged, inferred or not found displaces nothing
+// that a sound one has said.
+func (e *entry) describe(s *Spill, at time.Time) {
 	sound := !s.Damaged && !s.Inferred && !s.NotFound
 	trusted := sound || !e.memo.Sound
 	e.learn(&s.Facts, trusted)
@@ -32,18 +40,23 @@ func (t *Tracker) absorb(e *entry, s *Spill) {
 	e.Raw = s.Raw
 	e.memo.Sound, e.memo.Damaged, e.memo.Stamp = e.memo.Sound || sound, s.Damaged, s.Stamp
 
-	if e.locate(s.Location, t.now.Wall) && sound {
+	if e.locate(s.Location, at) && sound {
 		// What was wrong with earlier spills no longer bears on the record.
 		e.Warnings = slices.DeleteFunc(e.Warnings, func(w string) bool { return slices.Contains(e.memo.Doubts, w) })
 		e.memo.Doubts = nil
 	}
 	for _, w := range s.Warnings {
-		if e.warn(w) {
-			e.memo.Doubts = append(e.memo.Doubts, w)
-		}
+		e.doubt(w)
 	}
-	t.index(e, e.keys())
-	t.link(e)
+}
+
+// doubt adds a warning that a better spill withdraws, and reports whether it is new.
+func (e *entry) doubt(warning string) bool {
+	added := e.warn(warning)
+	if added {
+		e.memo.Doubts = append(e.memo.Doubts, warning)
+	}
+	return added
 }
 
 // move shows the call at the spill's position.
@@ -65,7 +78,7 @@ func (erase Erase) apply(t *Tracker) {
 	switch e := t.desks.erased(erase); {
 	case e == nil:
 	case e.State == Ended:
-		t.forget(e)
+		t.close(e)
 	case e.memo.Dialog != "":
 		t.desks.vacate(e)
 		t.touch(e)

@@ -12,6 +12,8 @@ type Rules struct {
 	PANIWindow time.Duration `key:"pani_window" default:"2m" range:"1s-30m"`
 	// IdleTimeout ends a call that gets no erase, unless its SIP dialog is up.
 	IdleTimeout time.Duration `key:"idle_timeout" default:"30m" range:"1s-24h"`
+	// CDRWait is how long after its end a call can be completed by its block of a call detail record.
+	CDRWait time.Duration `key:"cdr_wait" default:"15m" range:"0s-24h"`
 }
 
 // straggle is how long a spill may trail the event that it belongs with: a resend its first copy,
@@ -24,12 +26,14 @@ type Tracker struct {
 	newID func() string
 	now   Moment
 
-	serial    int
-	byKey     map[string][]*entry // by callback, pANI and i3 call id, oldest first
-	byDialog  map[Dialog]*entry
-	desks     desks
-	idle      list.List // calls without a dialog, longest unheard first
-	lingering list.List // calls whose dialog has just ended, earliest first
+	serial       int
+	open, closed index
+	byID         map[string]*entry
+	byDialog     map[Dialog]*entry
+	desks        desks
+	idle         list.List // calls without a dialog, longest unheard first
+	lingering    list.List // calls whose dialog has just ended, earliest first
+	awaiting     list.List // closed calls, earliest first
 
 	touched []*entry
 	changes []Change
@@ -48,7 +52,7 @@ type Change struct {
 func NewTracker(rules Rules, newID func() string) *Tracker {
 	return &Tracker{
 		rules: rules, newID: newID,
-		byKey: map[string][]*entry{}, byDialog: map[Dialog]*entry{}, desks: desks{},
+		open: index{}, closed: index{}, byID: map[string]*entry{}, byDialog: map[Dialog]*entry{}, desks: desks{},
 	}
 }
 
@@ -77,11 +81,8 @@ func (EndOfInput) apply(t *Tracker) {
 	for t.idle.Len() > 0 {
 		t.finish(front(&t.idle), EndOfCapture)
 	}
-	for t.lingering.Len() > 0 {
-		t.forget(front(&t.lingering))
-	}
 	// A dialog that is still up stays as it is: the capture ended, and the call did not.
-	for _, e := range t.byDialog {
+	for _, e := range t.byID {
 		t.forget(e)
 	}
 	slices.SortFunc(t.touched, func(a, b *entry) int { return a.serial - b.serial })
@@ -94,7 +95,10 @@ func (t *Tracker) expire() {
 			e.EndedAt = e.EndedAt.Add(t.rules.IdleTimeout - t.since(e.heard))
 		}
 	}
-	for e := front(&t.lingering); e != nil && t.since(e.hungUp) > straggle; e = front(&t.lingering) {
+	for e := front(&t.lingering); e != nil && t.since(e.queued) > straggle; e = front(&t.lingering) {
+		t.close(e)
+	}
+	for e := front(&t.awaiting); e != nil && t.since(e.queued) > t.rules.CDRWait; e = front(&t.awaiting) {
 		t.forget(e)
 	}
 }
@@ -118,6 +122,7 @@ func (t *Tracker) begin() *entry {
 func (t *Tracker) adopt(r Record) *entry {
 	e := &entry{Record: r, serial: t.serial}
 	t.serial++
+	t.byID[r.ID] = e
 	return e
 }
 
@@ -148,39 +153,46 @@ func (t *Tracker) end(e *entry, reason EndReason) {
 	e.State, e.EndReason, e.EndedAt = Ended, reason, t.now.Wall
 }
 
-// finish ends a call about which nothing more is expected.
+// finish ends a call to which no more spills can belong.
 func (t *Tracker) finish(e *entry, reason EndReason) {
 	t.end(e, reason)
-	t.forget(e)
+	t.close(e)
+}
+
+// close takes an ended call out of the reach of spills and INVITEs.
+func (t *Tracker) close(e *entry) {
+	if t.rules.CDRWait == 0 || e.CDR != "" {
+		t.forget(e)
+		return
+	}
+	t.desks.vacate(e)
+	t.open.file(e, keys{})
+	t.closed.file(e, e.keys())
+	e.closed, e.queued = true, t.now.Elapsed
+	e.queueIn(&t.awaiting)
 }
 
 func (t *Tracker) forget(e *entry) {
 	t.touch(e)
 	e.forgotten = true
 	e.queueIn(nil)
-	t.index(e, keys{})
+	t.indexOf(e).file(e, keys{})
 	t.desks.vacate(e)
+	delete(t.byID, e.ID)
 	if t.byDialog[e.memo.Dialog] == e {
 		delete(t.byDialog, e.memo.Dialog)
 	}
 }
 
-// index files the call under these keys and no others.
-func (t *Tracker) index(e *entry, under keys) {
-	if under == e.filed {
-		return
+func (t *Tracker) indexOf(e *entry) index {
+	if e.closed {
+		return t.closed
 	}
-	for _, key := range e.filed {
-		if rest := slices.DeleteFunc(t.byKey[key], func(o *entry) bool { return o == e }); len(rest) > 0 {
-			t.byKey[key] = rest
-		} else {
-			delete(t.byKey, key)
-		}
-	}
-	for i, key := range under {
-		if key != "" && !slices.Contains(under[:i], key) {
-			t.byKey[key] = append(t.byKey[key], e)
-		}
-	}
-	e.filed = under
+	return t.open
+}
+
+// refile brings the index and the links up to date with a call's numbers.
+func (t *Tracker) refile(e *entry) {
+	t.indexOf(e).file(e, e.keys())
+	t.link(e)
 }

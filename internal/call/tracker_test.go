@@ -33,7 +33,7 @@ func newCentre() *centre {
 
 func (c *centre) start() {
 	ids := len(c.records)
-	c.Tracker = NewTracker(Rules{PANIWindow: 2 * time.Minute, IdleTimeout: 30 * time.Minute}, func() string {
+	c.Tracker = NewTracker(Rules{PANIWindow: 2 * time.Minute, IdleTimeout: 30 * time.Minute, CDRWait: 15 * time.Minute}, func() string {
 		ids++
 		return strconv.Itoa(ids)
 	})
@@ -348,7 +348,7 @@ func TestNoCallerIsLostAndNothingLeaks(t *testing.T) {
 		if delete(heard, ""); len(heard) > 0 || dialogs != 0 {
 			t.Fatalf("callers %v and %d dialogs have no record of their own: %s", heard, dialogs, c.summary())
 		}
-		left := len(c.byKey) + len(c.byDialog) + c.idle.Len() + c.lingering.Len()
+		left := len(c.open) + len(c.closed) + len(c.byID) + c.awaiting.Len() + len(c.byDialog) + c.idle.Len() + c.lingering.Len()
 		for _, console := range c.desks {
 			left += len(console.shown)
 		}

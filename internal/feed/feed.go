@@ -2,6 +2,7 @@
 package feed
 
 import (
+	"cmp"
 	"fmt"
 	"strings"
 	"time"
@@ -16,12 +17,25 @@ type Feed struct {
 	link     string
 	receiver ali.Receiver
 	reader   *ali.Reader
+	fit      Fit
+}
+
+// Fit is how a feed's intact spills have suited its layouts.
+type Fit struct {
+	Layout  string // the last one that fitted
+	Misfits int
+	Misfit  bool // the last spill is one of them
 }
 
 // New returns a feed whose events carry the link's name.
-func New(link string, layouts []*ali.Layout) *Feed {
-	return &Feed{link: link, reader: ali.NewReader(layouts...)}
+func New(link string, layouts []*ali.Layout, habits ali.Habits) *Feed {
+	f := &Feed{link: link, reader: ali.NewReader(layouts...)}
+	f.receiver.Assume(habits)
+	return f
 }
+
+// Tap shows each frame to a function as it comes, even one that a resend will replace.
+func (f *Feed) Tap(tap func(ali.Frame)) { f.receiver.Tap = tap }
 
 // Receive takes bytes, and returns their events and the ACKs and NAKs that they earn.
 func (f *Feed) Receive(p []byte, now time.Duration) (events []call.Event, reply []byte) {
@@ -41,33 +55,51 @@ func (f *Feed) Flush() []call.Event { return f.events(f.receiver.Flush()) }
 // Counts returns what the feed has carried.
 func (f *Feed) Counts() ali.Counts { return f.receiver.Counts() }
 
+// Fit returns how its spills have suited the layouts.
+func (f *Feed) Fit() Fit { return f.fit }
+
 func (f *Feed) events(frames []ali.Frame) (events []call.Event) {
 	for _, frame := range frames {
-		switch {
-		case frame.IsSpill():
-			events = append(events, f.spill(frame))
-		case frame.Type == ali.TypeErase:
-			events = append(events, call.Erase{Link: f.link, Position: frame.Position})
+		if frame.Type != ali.TypeHeartbeat {
+			events = append(events, f.event(frame))
 		}
 	}
 	return events
 }
 
-func (f *Feed) spill(frame ali.Frame) *call.Spill {
-	event := Translate(f.read(frame), frame.Damage)
-	event.Link, event.Position = f.link, frame.Position
-	return event
-}
-
-// read keeps a fault in the reader from costing the call, or the link.
-func (f *Feed) read(frame ali.Frame) (spill ali.Spill) {
-	defer func() {
+func (f *Feed) event(frame ali.Frame) (event call.Event) {
+	defer func() { // a fault in a reader must cost neither the call nor the link
 		if cause := recover(); cause != nil {
-			spill = ali.Spill{
-				Inferred: true, Text: strings.ToValidUTF8(frame.Text, "\uFFFD"),
-				Problems: []string{fmt.Sprintf("a fault in Spillway (%v) kept the spill from being read: see the raw text", cause)},
+			event = &call.Spill{
+				Link:     f.link,
+				Facts:    call.Facts{Position: frame.Position, Inferred: true, Raw: strings.ToValidUTF8(frame.Text, "\uFFFD")},
+				Warnings: []string{fmt.Sprintf("a fault in Spillway (%v) kept this from being read: see the raw text", cause)},
 			}
 		}
 	}()
-	return f.reader.Read(frame)
+	switch frame.Type {
+	case ali.TypeErase:
+		return call.Erase{Link: f.link, Position: frame.Position}
+	case ali.TypeCDR:
+		cdr := f.reader.ReadCDR(frame)
+		for _, spill := range cdr.Spills {
+			f.judge(spill, frame.Damage)
+		}
+		return summarise(cdr)
+	}
+	read := f.reader.Read(frame)
+	f.judge(read, frame.Damage)
+	spill := translate(read, frame.Damage)
+	spill.Link, spill.Position = f.link, frame.Position
+	return spill
+}
+
+// judge leaves out the spills that no layout could be expected to fit.
+func (f *Feed) judge(s ali.Spill, damage ali.Damage) {
+	if damage != ali.Intact || s.NotFound {
+		return
+	}
+	if f.fit.Layout, f.fit.Misfit = cmp.Or(s.Layout, f.fit.Layout), s.Misfit; s.Misfit {
+		f.fit.Misfits++
+	}
 }

@@ -7,8 +7,8 @@ import (
 	"spillway/internal/call"
 )
 
-// Translate puts a spill into the record's terms.
-func Translate(s ali.Spill, damage ali.Damage) *call.Spill {
+// translate puts a spill into the record's terms.
+func translate(s ali.Spill, damage ali.Damage) *call.Spill {
 	event := &call.Spill{
 		Facts: call.Facts{
 			Kind:     cmp.Or(call.Kind(s.Service), call.Unknown),
@@ -64,4 +64,33 @@ func locate(s ali.Spill) (location call.Location, tower call.Address) {
 	location.UncertaintyM, location.ConfidencePct = fix.UncertaintyM, fix.ConfidencePct
 	location.AltitudeM, location.AltitudeErrorM = fix.AltitudeM, fix.AltitudeErrorM
 	return location, tower
+}
+
+// summarise puts a CDR block into the record's terms.
+func summarise(c ali.CDR) *call.Summary {
+	s := &call.Summary{
+		Facts:   call.Facts{Kind: call.Unknown, Position: c.Position, Caller: call.Caller{Callback: c.Callback, PANI: c.PANI}},
+		Started: c.Started, Answered: c.Answered, Ended: c.Ended,
+		Abandoned: c.Abandoned, Outgoing: c.Outgoing, TTY: c.TTY, Dialled: c.Dialled, Text: c.Text, Warnings: c.Problems,
+	}
+	switch {
+	case c.Admin:
+		s.Kind, s.Caller.Name = call.Admin, c.Name
+	case c.Cellular:
+		s.Kind = call.Wireless
+	}
+	for _, spill := range c.Spills {
+		s.Spills = append(s.Spills, translate(spill, ali.Intact))
+	}
+	for _, transfer := range c.Transfers {
+		s.Transfers = append(s.Transfers, call.Transfer{At: transfer.At.UTC(), To: transfer.To})
+	}
+	for i, line := range c.Typed {
+		m := call.Message{At: line.At.UTC(), From: call.RoleSystem, Via: call.TTY, Text: line.Text, Turn: i}
+		if line.Caller {
+			m.From = call.RoleCaller
+		}
+		s.Transcript = append(s.Transcript, m)
+	}
+	return s
 }

@@ -11,7 +11,7 @@ import (
 
 // Alarm is a fault that lasts until its cause is gone.
 type Alarm struct {
-	Subject string    `json:"subject"` // such as journal, ali/cpe or cad/log
+	Subject string    `json:"subject"` // such as journal, ali/cpe, ali/cpe/layout or cad/log
 	Message string    `json:"message"`
 	Since   time.Time `json:"since"`
 }
@@ -21,6 +21,7 @@ type Board struct {
 	log    *slog.Logger
 	mu     sync.Mutex
 	alarms map[string]Alarm
+	links  []*Link
 }
 
 // NewBoard returns a board that logs each alarm once when it is raised and once when it clears.

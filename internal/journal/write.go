@@ -60,7 +60,7 @@ func (s *statements) prepare(db *sql.DB) (err error) {
 		addInput:    `INSERT INTO inputs (at, source, peer, bytes) VALUES (?, ?, ?, ?)`,
 		addRevision: `INSERT OR REPLACE INTO revisions (seq, call_id, revision, record) VALUES (?, ?, ?, ?)`,
 		putCall: `INSERT INTO calls (id, head, started_at, state, kind, position, callback, memo) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-			ON CONFLICT (id) DO UPDATE SET head = excluded.head, state = excluded.state, kind = excluded.kind,
+			ON CONFLICT (id) DO UPDATE SET head = excluded.head, started_at = excluded.started_at, state = excluded.state, kind = excluded.kind,
 				position = excluded.position, callback = excluded.callback, memo = excluded.memo`,
 		putMemo:   `UPDATE calls SET memo = ? WHERE id = ?`,
 		putCursor: `INSERT OR REPLACE INTO cursors (output, seq) VALUES (?, ?)`,

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"errors"
 	"slices"
 	"time"
 
@@ -37,7 +38,7 @@ func (r *Replay) playPackets(files []*capture.File) error {
 		r.note(files[len(files)-1], "SIP calls still up when the capture ends: %d", up)
 	}
 	if err == nil && r.calls == before && n.spills == 0 {
-		r.note(files[0], "no SIP call or ALI spill was found: check the capture's filter, and that the link does not use TLS")
+		return files[0].Blame(errors.New("it holds no spills and no SIP call: check the capture's filter, and that the link does not use TLS"))
 	}
 	return err
 }
@@ -59,7 +60,7 @@ func (n *network) Advance(at time.Time) {
 // tickStreams gives up on frames and resends that never came, as a live link does. In a quiet
 // capture the next packet may be minutes later, so their events keep the time of the last one.
 func (n *network) tickStreams(now call.Moment) {
-	const longestWait = 20 * time.Second
+	const longestWait = 2 * time.Minute
 	n.waiting = slices.DeleteFunc(n.waiting, func(s *spillStream) bool {
 		events, _ := s.feed.Tick(now.Elapsed)
 		s.apply(events)
@@ -112,7 +113,7 @@ func (s *unknownStream) Data(p []byte) {
 	case ali.Sniff(s.head):
 		// A link is its two hosts: a serial server's own port changes each time that it reconnects.
 		name := s.flow.From.Addr().String() + ">" + s.flow.To.Addr().String()
-		s.known = &spillStream{network: s.network, feed: feed.New(name, s.Layouts)}
+		s.known = &spillStream{network: s.network, feed: s.newFeed(name, s.habits)}
 	default:
 		return
 	}
