@@ -10,7 +10,7 @@ import (
 
 	"github.com/gopacket/gopacket/layers"
 
-	"spillway/internal/sim/wiretap"
+	"spillway/internal/wiretap"
 )
 
 // wrap puts a header, written in hex with any spaces, before a payload.

@@ -9,7 +9,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"spillway/internal/sim/wiretap"
+	"spillway/internal/wiretap"
 )
 
 func TestFragments(t *testing.T) {

@@ -13,7 +13,7 @@ import (
 
 	"github.com/gopacket/gopacket/layers"
 
-	"spillway/internal/sim/wiretap"
+	"spillway/internal/wiretap"
 )
 
 var forms = map[string]func(io.Writer) *wiretap.Tap{"pcap": wiretap.New, "pcapng": wiretap.NewNG}

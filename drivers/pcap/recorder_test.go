@@ -8,7 +8,7 @@ import (
 	"strings"
 	"time"
 
-	"spillway/internal/sim/wiretap"
+	"spillway/internal/wiretap"
 )
 
 const (

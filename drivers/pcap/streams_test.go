@@ -12,7 +12,7 @@ import (
 	"github.com/gopacket/gopacket/layers"
 	"pgregory.net/rapid"
 
-	"spillway/internal/sim/wiretap"
+	"spillway/internal/wiretap"
 )
 
 // Segments from alice to bob.

@@ -13,7 +13,7 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"spillway/internal/peer"
-	"spillway/internal/sim/wiretap"
+	"spillway/internal/wiretap"
 )
 
 // wireshark runs one of Wireshark's programs and returns its output.

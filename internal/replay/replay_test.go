@@ -24,7 +24,7 @@ import (
 	"spillway/internal/call"
 	"spillway/internal/peer"
 	"spillway/internal/sim"
-	"spillway/internal/sim/wiretap"
+	"spillway/internal/wiretap"
 	"spillway/tty"
 )
 
@@ -152,7 +152,8 @@ func TestBadInputHarmsNoOtherCallAndHidesNone(t *testing.T) {
 					t.Errorf("a record lacks its raw text or position: %+v", r)
 				}
 			}
-			if !strings.HasPrefix(between, tc.want) || len(got) != 2+min(len(tc.want), 1) || !strings.Contains(tc.want, "fits") && strings.Contains(between, "frame") != strings.Contains(tc.want, "frame") {
+			warned := strings.Contains(between, "frame")
+			if !strings.HasPrefix(between, tc.want) || len(got) != 2+min(len(tc.want), 1) || warned != strings.Contains(tc.want, "frame") {
 				t.Errorf("%d calls; between is %q, want %q", len(got), between, tc.want)
 			}
 			if table := run(t, Table, bytes.NewReader(capture)); strings.Contains(table, "\x1b") {

@@ -109,7 +109,7 @@ func (p path) frame(protocol layers.IPProtocol, f fragment, data []byte) []byte 
 	return serialize(ethernet, ip, header, gopacket.Payload(data))
 }
 
-// serialize fails only on a test's own mistake, such as a path from IPv4 to IPv6.
+// serialize fails only on a caller's own mistake, such as a path from IPv4 to IPv6.
 func serialize(stack ...gopacket.SerializableLayer) []byte {
 	buf := gopacket.NewSerializeBuffer()
 	if err := gopacket.SerializeLayers(buf, gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}, stack...); err != nil {

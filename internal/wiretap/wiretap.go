@@ -1,4 +1,5 @@
-// Package wiretap writes packet captures of traffic that never happened, for tests to replay.
+// Package wiretap writes packet captures of traffic that never crossed a network: a serial line's
+// bytes for an export, or a scene for a test.
 package wiretap
 
 import (
