@@ -67,7 +67,8 @@ func (f *Framer) Append(frames []Frame, p []byte) []Frame {
 }
 
 // Pause tells the framer that the line has gone quiet or the input has ended, and appends what was
-// waiting for more bytes. Should the rest of a frame come after all, the frame comes out again, whole.
+// waiting for more bytes. Should the rest of a frame come after all and its check byte match, the
+// frame comes out again, whole.
 func (f *Framer) Pause(frames []Frame) []Frame {
 	if f.ended {
 		return f.release(frames)
@@ -100,7 +101,7 @@ func (f *Framer) afterEnd(frames []Frame, b byte) []Frame {
 		frames = f.emit(frames, Intact, &b)
 	case !f.started:
 		frames = f.emit(frames, NoStart, &b)
-	case b == stx || separator && f.Habits.Check != Present:
+	case separator && f.Habits.Check != Present:
 		frames = f.release(frames)
 	default:
 		frames = f.emit(frames, BadCheck, &b)
@@ -122,7 +123,7 @@ func (f *Framer) release(frames []Frame) []Frame {
 	case f.Habits.Check == Present:
 		return f.emit(frames, NoCheck, nil)
 	}
-	if printable(f.body) { // noise with an STX and an ETX in it teaches nothing
+	if f.Habits.Check == Unknown && printable(f.body) && numberOrPlace.Match(f.body) { // only a whole spill teaches
 		f.Habits.Check = Absent
 	}
 	return f.emit(frames, Intact, nil)
@@ -132,11 +133,12 @@ func (f *Framer) unfinished(frames []Frame, damage Damage) []Frame {
 	if len(f.body) == f.reported {
 		return frames
 	}
-	f.reported = len(f.body)
 	if !f.started {
 		damage = NoStart
 	}
-	return f.emit(frames, damage, nil)
+	frames = f.emit(frames, damage, nil)
+	f.reported = len(f.body)
+	return frames
 }
 
 func (f *Framer) emit(frames []Frame, damage Damage, check *byte) []Frame {
@@ -144,6 +146,11 @@ func (f *Framer) emit(frames []Frame, damage Damage, check *byte) []Frame {
 		return frames
 	}
 	body := string(f.body)
+	// After a silence, only a check byte can show that the rest is of the same frame: a cable
+	// may have been pulled during one spill and put back during another.
+	if f.reported > 0 && f.reported < len(body) && (damage != Intact || check == nil) {
+		body, damage = body[f.reported:], NoStart
+	}
 	if damage == Intact && f.Habits.Type == Unknown {
 		f.Habits.Type = typeHabit(body, f.lastHeader)
 		if header, _ := cutHeader(body); header != "" {

@@ -60,7 +60,7 @@ func TestFramer(t *testing.T) {
 		"back to back": {wire(first, heartbeat, Frame{Type: TypeErase, Position: "01"}, second),
 			[]Frame{first, heartbeat, {Type: TypeErase, Position: "01"}, second}},
 		"wrong check": {one[:len(one)-1] + "?" + wire(second), []Frame{with(first, BadCheck), second}},
-		"lost check":  {wire(heartbeat) + one[:len(one)-1] + wire(second), []Frame{heartbeat, with(first, NoCheck), second}},
+		"lost check":  {wire(heartbeat) + one[:len(one)-1] + wire(second), []Frame{heartbeat, with(first, BadCheck), second}},
 		"cut by the next frame": {one[:11] + wire(second),
 			[]Frame{{Type: '2', Position: "101", Text: "FIRST", Damage: NoEnd}, second}},
 		"cut by the end": {one[:11], []Frame{{Type: '2', Position: "101", Text: "FIRST", Damage: NoEnd}}},
@@ -68,8 +68,8 @@ func TestFramer(t *testing.T) {
 			[]Frame{{Text: "CALLER\rLINE 2", Damage: NoStart}, second}},
 		"lost only its STX":   {one[1:], []Frame{first}},
 		"noise ending in ETX": {"\xff\x03" + one, []Frame{{Text: "\xff", Damage: NoStart}, first}},
-		"position and no check": {"\x02101\rTEXT A\x03\x0207\rTEXT B\x03",
-			[]Frame{{Position: "101", Text: "TEXT A"}, {Position: "07", Text: "TEXT B"}}},
+		"position and no check": {"\x02101\r1 ELM ST\x03\x0207\rTEXT B\x03",
+			[]Frame{{Position: "101", Text: "1 ELM ST"}, {Position: "07", Text: "TEXT B"}}},
 		"position touching the text": {"\x0201(303) 555-0100\x03\x0202303-555-0101\x03",
 			[]Frame{{Position: "01", Text: "(303) 555-0100"}, {Position: "02", Text: "303-555-0101"}}},
 		"bare text": {"\x02303-555-0100 RESD\x03\x02HELLO\x03", []Frame{{Text: "303-555-0100 RESD"}, {Text: "HELLO"}}},
@@ -117,6 +117,26 @@ func TestFrameThatResumesAfterAPauseComesAgainWhole(t *testing.T) {
 	want := []Frame{{Type: '2', Position: "101", Text: "FIRST", Damage: NoEnd}, first}
 	if diff := cmp.Diff(want, frames, ignoreCheck); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestPauseDoesNotSpliceTwoFrames(t *testing.T) {
+	var framer Framer
+	frames := framer.Pause(framer.Append(nil, first.Append(nil)[:11]))
+	frames = framer.Append(frames, second.Append(nil)[11:])
+	want := []Frame{{Type: '2', Position: "101", Text: "FIRST", Damage: NoEnd}, {Text: " CALLER", Damage: NoStart}}
+	if diff := cmp.Diff(want, frames, ignoreCheck); diff != "" {
+		t.Error(diff)
+	}
+}
+
+func TestNoiseDoesNotSwitchChecksOff(t *testing.T) {
+	var framer Framer
+	bad := first.Append(nil)
+	bad[8] ^= 1
+	frames := framer.Append(framer.Pause(framer.Append(nil, []byte("\x02ab\x03"))), bad)
+	if last := frames[len(frames)-1]; last.Damage != BadCheck {
+		t.Errorf("got %+v", last)
 	}
 }
 

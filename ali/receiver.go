@@ -50,6 +50,9 @@ type Counts struct {
 // Assume tells the receiver what is known of the link's frames, which it would otherwise learn.
 func (r *Receiver) Assume(habits Habits) { r.framer.Habits = habits }
 
+// Habits returns what is known of the link's frames by now.
+func (r *Receiver) Habits() Habits { return r.framer.Habits }
+
 // Receive takes bytes from the line. The reply holds an ACK or a NAK for each frame that has ended.
 func (r *Receiver) Receive(p []byte, now time.Duration) (frames []Frame, reply []byte) {
 	r.lastByte = now

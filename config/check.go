@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"spillway/ali"
-	"spillway/drivers"
 	"spillway/internal/api"
+	"spillway/internal/journal"
 	"spillway/internal/lookup"
 	"spillway/internal/textfile"
 )
@@ -38,6 +38,9 @@ func check(c *Config, w *walker, overridden map[string]string) {
 		key := fmt.Sprintf("cad[%d]", i)
 		k.claim(key+".name", "output", output.Name)
 		k.claim(key+".path", "file", output.Path)
+		if name := filepath.Base(output.Path); filepath.Dir(output.Path) == filepath.Clean(c.DataDir) && (strings.HasPrefix(name, journal.FileName) || name == "lock") {
+			k.wrong(key+".path", "is a file of the journal: name another, like calls.jsonl")
+		}
 		if info, err := os.Stat(output.Path); err == nil && info.IsDir() {
 			k.wrong(key+".path", "is a folder: name a file, like %s", filepath.Join(output.Path, "calls.jsonl"))
 		}
@@ -47,9 +50,7 @@ func check(c *Config, w *walker, overridden map[string]string) {
 	}
 	if c.SIP != nil {
 		for i, endpoint := range c.SIP.Listen {
-			if endpoint.Addr.Port() != 0 {
-				k.claim(fmt.Sprintf("sip.listen[%d]", i), "port", endpoint.String())
-			}
+			k.listen(fmt.Sprintf("sip.listen[%d]", i), endpoint.Network, endpoint.Addr.String())
 		}
 		if c.SIP.Listen != nil && len(c.SIP.Listen) == 0 {
 			k.wrong("sip.listen", "is empty: list an address, or remove the sip section")
@@ -87,6 +88,28 @@ func (k checker) claim(key, kind, value string) {
 	k.claims[kind+value] = key
 }
 
+// listen finds two listeners that want one port. One on every address wants it on each.
+func (k checker) listen(key, network, address string) {
+	host, port, err := net.SplitHostPort(strings.Replace(address, "localhost", "127.0.0.1", 1))
+	if err != nil || port == "0" {
+		return
+	}
+	if net.ParseIP(host).IsUnspecified() {
+		host = "*"
+	}
+	rivals := []string{host, "*"}
+	if host == "*" {
+		rivals = []string{"some"}
+	}
+	for _, rival := range rivals {
+		if first := k.claims[network+rival+port]; first != "" {
+			k.wrong(key, "wants port %s, as %s does: give each its own", port, first)
+			return
+		}
+	}
+	k.claims[network+host+port], k.claims[network+"some"+port] = key, key
+}
+
 func (k checker) database(d *Database) {
 	if d.Links != nil && (len(d.Links) == 0 || len(d.Links) > lookup.MaxLinks) {
 		k.wrong("ali_database.links", "has %d links: list from 1 to %d", len(d.Links), lookup.MaxLinks)
@@ -98,8 +121,10 @@ func (k checker) database(d *Database) {
 
 func (k checker) link(key string, link *Line) {
 	k.claim(key+".name", "link", link.Name)
-	if address := link.Address.String(); link.Address != (drivers.Address{}) && !strings.HasSuffix(address, ":0") {
-		k.claim(key+".port", "port", strings.Replace(address, "tcp-listen:", "tcp:", 1))
+	if address, listens := strings.CutPrefix(link.Address.String(), "tcp-listen://"); listens {
+		k.listen(key+".port", "tcp", address)
+	} else {
+		k.claim(key+".port", "port", address)
 	}
 	if link.Layout == "" {
 		return
@@ -121,8 +146,8 @@ func (k checker) http(settings *api.Settings) {
 	}
 	if !api.IsLoopback(settings.Listen) {
 		k.wrong("http.listen", "is %q, which would show callers' records to the network with no sign-in: write 127.0.0.1:%s", settings.Listen, port)
-	} else if port != "0" {
-		k.claim("http.listen", "port", "tcp://"+settings.Listen)
+	} else {
+		k.listen("http.listen", "tcp", settings.Listen)
 	}
 }
 

@@ -5,6 +5,7 @@
 package config
 
 import (
+	"cmp"
 	_ "embed"
 	"time"
 
@@ -57,12 +58,17 @@ type Link struct {
 	Ack       bool          `key:"ack" default:"false"`
 	AckStyle  string        `key:"ack_style" default:"bare" oneof:"bare framed"`
 	TypeByte  string        `key:"type_byte" default:"auto" oneof:"auto yes no"`
+	BCC       string        `key:"bcc" default:"auto" oneof:"auto yes no"`
 	Heartbeat time.Duration `key:"heartbeat" default:"2m" range:"0s-24h"`
 }
 
 // Habits returns what the settings say of the link's frames.
 func (l Link) Habits() ali.Habits {
-	return ali.Habits{Type: map[string]ali.Habit{"yes": ali.Present, "no": ali.Absent}[l.TypeByte]}
+	habit := map[string]ali.Habit{"yes": ali.Present, "no": ali.Absent}
+	if l.Ack { // an ACK says that the check was right
+		return ali.Habits{Type: habit[l.TypeByte], Check: cmp.Or(habit[l.BCC], ali.Present)}
+	}
+	return ali.Habits{Type: habit[l.TypeByte], Check: habit[l.BCC]}
 }
 
 // Database is the ALI database, for a site where Spillway takes the calls itself.

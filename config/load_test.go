@@ -131,8 +131,11 @@ func TestEachMistakeGetsOneLine(t *testing.T) {
 		"sip: {answer: auto, listen: ['127.0.0.1:5060']}":       `sip.listen[0] is "127.0.0.1:5060": write udp://`,
 		"sip: {answer: auto, listen: []}":                       `sip.listen is empty`,
 		"sip: {answer: auto, rtp_ports: 5000}":                  `write the first and the last port`,
-		"sip: {answer: auto}\nhttp: {listen: '127.0.0.1:5060'}": `site.yaml:2: http.listen is "tcp://127.0.0.1:5060", as sip.listen[1] is`,
-		"#" + strings.Repeat("x", maxFileBytes):                 `site.yaml: it is over 1024 kB`,
+		"sip: {answer: auto}\nhttp: {listen: '127.0.0.1:5060'}": `site.yaml:2: http.listen wants port 5060, as sip.listen[1] does`,
+		"ali: [{name: a, port: 'tcp-listen://0.0.0.0:8911'}]\nhttp:": `http.listen wants port 8911, as ali[0].port does`,
+		"cad: [{name: a, type: jsonl, path: data/journal.db}]":       `cad[0].path is a file of the journal`,
+		"ali_database: {timeout: 5s}":                                `ali_database has no links`,
+		"#" + strings.Repeat("x", maxFileBytes):                      `site.yaml: it is over 1024 kB`,
 	} {
 		if _, err := loadIn(t, t.TempDir(), text); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
 			t.Errorf("%.60q\n got %v\nwant %s", text, err, want)

@@ -15,6 +15,7 @@ ali:
     ack: false                # default, since behind a Y-cable only one listener may answer
     ack_style: bare           # default; or framed, for STX ACK ETX
     type_byte: auto           # default; or yes, no: whether a header of three digits begins with a type
+    bcc: auto                 # default; or yes, no: whether frames end in a check byte; with ack, auto is yes
     heartbeat: 2m             # default; half as long again with no frame raises an alarm; 0s for never
     # layout: 30w             # or the path of a layout file; left out, it is recognised
 

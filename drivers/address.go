@@ -31,6 +31,9 @@ func ParseAddress(s string) (Address, error) {
 		if _, port, err := net.SplitHostPort(s); err == nil && !strings.ContainsAny(s, `/\`) && port != "" {
 			return Address{}, fmt.Errorf("write tcp://%s to connect, or tcp-listen://%s to listen", s, s)
 		}
+		if lower := strings.ToLower(s); strings.HasPrefix(lower, "tcp") || strings.Trim(s, "0123456789.") == "" {
+			return Address{}, errors.New("write tcp://host:port or tcp-listen://host:port, with both slashes, or a device such as COM3")
+		}
 		return Address{target: s}, nil
 	}
 

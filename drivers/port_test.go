@@ -85,7 +85,8 @@ func TestParseAddress(t *testing.T) {
 		"192.0.2.1:10001":                 "write tcp://192.0.2.1:10001 to connect",
 		"tcp://host":                      "write a host and a port",
 		"tcp://host:99999":                "write a port number",
-		"udp://host:1":                    "write tcp://host:port",
+		"tcp:/host:1":                     "write tcp://host:port", "10001": "write tcp://host:port",
+		"udp://host:1": "write tcp://host:port",
 	} {
 		address, err := ParseAddress(text)
 		got := address.String()

@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"cmp"
 	"regexp"
 	"strings"
 
@@ -46,14 +47,14 @@ func describe(id call.Dialog, invite *sipgo.Request) *call.Invite {
 	return in
 }
 
-// identify takes the first number that is not a pANI as the callback. A display name is not taken
+// identify takes the first number that can be dialled as the callback. A display name is not taken
 // for the caller's: it is as often a carrier's, or a word like WIRELESS.
 func identify(identities []wire.Address) (caller call.Caller) {
 	for _, identity := range identities {
 		switch number := call.ParseNumber(identity.User()); {
-		case ali.LooksLikePANI(number) && caller.PANI == "":
-			caller.PANI = number
-		case !ali.LooksLikePANI(number) && caller.Callback == "":
+		case ali.LooksLikePANI(number):
+			caller.PANI = cmp.Or(caller.PANI, number)
+		case caller.Callback == "" || call.Dialable(number) && !call.Dialable(caller.Callback):
 			caller.Callback = number
 		}
 	}

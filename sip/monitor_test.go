@@ -100,12 +100,12 @@ func TestDescribe(t *testing.T) {
 	const callID = "urn:nena:uid:callid:abc1234567:esrp.example"
 	for headers, want := range map[string]call.Facts{
 		"From: <sip:+13035550163@h>": {Caller: call.Caller{Callback: number}},
-		"From: <sip:anonymous@h>\nP-Asserted-Identity: <sip:x@h>, <tel:3035550163>": {Caller: call.Caller{Callback: number}},
-		"From: <sip:3035550100@h>\nP-Asserted-Identity: <tel:3035550163>":           {Caller: call.Caller{Callback: number}},
-		"From: <sip:3035110177@h>\nP-Asserted-Identity: <tel:3035550163>":           {Caller: call.Caller{Callback: number, PANI: "3035110177"}},
-		"From: \"ACME WIRELESS\" <sip:3035110177@h>":                                {Caller: call.Caller{PANI: "3035110177"}},
-		"Call-Info: <cid:a@b>;purpose=x, <" + callID + ">; purpose=nena-CallId":     {CallID: callID},
-		"Call-Info: urn:emergency:uid:incidentid:abc1234567:h":                      {IncidentID: "urn:emergency:uid:incidentid:abc1234567:h"},
+		"From: <sip:anonymous@h>\nP-Asserted-Identity: <sip:4021@h>, <tel:3035550163>": {Caller: call.Caller{Callback: number}},
+		"From: <sip:3035550100@h>\nP-Asserted-Identity: <tel:3035550163>":              {Caller: call.Caller{Callback: number}},
+		"From: <sip:3035110177@h>\nP-Asserted-Identity: <tel:3035550163>":              {Caller: call.Caller{Callback: number, PANI: "3035110177"}},
+		"From: \"ACME WIRELESS\" <sip:3035110177@h>":                                   {Caller: call.Caller{PANI: "3035110177"}},
+		"Call-Info: <cid:a@b>;purpose=x, <" + callID + ">; purpose=nena-CallId":        {CallID: callID},
+		"Call-Info: urn:emergency:uid:incidentid:abc1234567:h":                         {IncidentID: "urn:emergency:uid:incidentid:abc1234567:h"},
 	} {
 		message, err := wire.NewParser().ParseSIP(wire.Repair([]byte("INVITE urn:service:test.sos SIP/2.0\n"+headers+"\n\n"), wire.Path{Transport: "UDP", From: host(1, 5060)}))
 		if err != nil {

@@ -42,7 +42,11 @@ func New(store Store, actions Actions, board *health.Board) http.Handler {
 		return map[string]any{"links": board.Links(), "alarms": board.Alarms()}, nil
 	}))
 	mux.Handle("GET /healthz", route(func(*http.Request) (any, error) {
-		return map[string]any{"status": "ok", "alarms": board.Alarms()}, nil
+		status, alarms := "ok", board.Alarms()
+		if len(alarms) > 0 {
+			status = "alarm"
+		}
+		return map[string]any{"status": status, "alarms": alarms}, nil
 	}))
 	sameOrigin := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {

@@ -49,7 +49,7 @@ func (d *Daemon) addDatabase(settings *config.Database) *lookup.Clerk {
 	clerk := lookup.NewClerk(settings.Schedule, len(settings.Links), db)
 	for i, line := range settings.Links {
 		l, queue := d.newLink("ali_database", line, 0), make(chan query, maxQueued)
-		l.habits = ali.Habits{Type: ali.Present, Check: ali.Absent}
+		l.habits.Store(ali.Habits{Type: ali.Present, Check: ali.Absent})
 		l.talk = func(ctx context.Context, conn drivers.Conn) { l.sendQueries(ctx, conn, queue) }
 		l.deliver = func(found events) arrival {
 			return arrival{task: func(now call.Moment) {

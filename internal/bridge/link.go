@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"log/slog"
+	"sync/atomic"
 	"time"
 
 	"spillway/ali"
@@ -17,7 +18,7 @@ import (
 // link serves one line that spills come by.
 type link struct {
 	config.Line
-	habits ali.Habits
+	habits atomic.Value // ali.Habits, kept from one connection to the next
 	// deliver makes an arrival of the events that the line's bytes gave.
 	deliver func(events) arrival
 	// answer, if set, returns the bytes to send for some ACKs and NAKs.
@@ -41,7 +42,7 @@ func (d *Daemon) newLink(role string, line config.Line, heartbeat time.Duration)
 // cpeLink is a line from call-handling equipment.
 func (d *Daemon) cpeLink(settings config.Link) *link {
 	l := d.newLink("ali", settings.Line, settings.Heartbeat)
-	l.habits = settings.Habits()
+	l.habits.Store(settings.Habits())
 	l.deliver = func(found events) arrival { return arrival{events: found} }
 	switch {
 	case !settings.Ack:
@@ -79,7 +80,7 @@ func (l *link) Serve(ctx context.Context, conn drivers.Conn) error {
 		defer func() { hush(); <-done }()
 	}
 
-	s := session{link: l, conn: conn, feed: feed.New(l.Name, l.Layouts(), l.habits)}
+	s := session{link: l, conn: conn, feed: feed.New(l.Name, l.Layouts(), l.habits.Load().(ali.Habits))}
 	defer func() { s.pass(nil, s.feed.Flush(), nil) }()
 	began, buf := time.Now(), make([]byte, 16<<10)
 	for ctx.Err() == nil {
@@ -135,6 +136,9 @@ func (s *session) account(naks int) {
 			Frames: now.Frames - then.Frames + now.Blocks - then.Blocks, Damaged: now.Damaged - then.Damaged,
 			NAKs: naks, NoiseBytes: now.NoiseBytes - then.NoiseBytes, Misfits: fit.Misfits - s.fit.Misfits,
 		})
+	}
+	if now.Frames > then.Frames {
+		s.habits.Store(s.feed.Habits())
 	}
 	if now.Blocks > 0 && then.Blocks == 0 && now.Frames == 0 {
 		s.health.CarriesCDR()

@@ -9,6 +9,7 @@ func (in *Invite) apply(t *Tracker) {
 	t.revise(e)
 	e.State, e.Test, e.Parties = Ringing, in.Test, in.Parties
 	e.memo.Dialog, t.byDialog[in.Dialog] = in.Dialog, e
+	e.memo.ByPANI = e.hasSpill() && (in.Caller.Callback == "" || in.Caller.Callback != e.Caller.Callback)
 	e.queueIn(nil)
 	t.hear(e)
 
@@ -21,14 +22,12 @@ func (in *Invite) apply(t *Tracker) {
 	t.refile(e)
 }
 
-// lateSpill returns a spill with the INVITE's number that went to a call just ended. When a caller
-// hangs up and dials again at once, nothing tells whose it was, so both calls get it.
+// lateSpill returns a spill with the INVITE's own number that went to a call just ended. When a
+// caller hangs up and dials again at once, nothing tells whose it was, so both calls get it.
 func (t *Tracker) lateSpill(r report) *Spill {
-	for _, key := range r.keys() {
-		for _, e := range t.open.latest(key) {
-			if e.late != nil && !e.contradicts(r) && (key == e.Caller.PANI && e.sharesPANI(r, key) || key == r.Caller.Callback && r.hasOwnNumber()) {
-				return e.late
-			}
+	for _, e := range t.open.latest(r.Caller.Callback) {
+		if e.late != nil && e.late.Caller.Callback == r.Caller.Callback && e.late.hasOwnNumber() && !e.contradicts(r) {
+			return e.late
 		}
 	}
 	return nil
@@ -47,6 +46,12 @@ func (h Hangup) apply(t *Tracker) {
 		return
 	}
 	delete(t.byDialog, h.Dialog)
+	if h.Reason == Refused && e.memo.Shown { // a desk has the call all the same, or will when the network tries again
+		t.revise(e)
+		e.State, e.memo.Dialog = Active, ""
+		t.hear(e)
+		return
+	}
 	t.end(e, h.Reason)
 	e.Abandoned, e.queued = h.Abandoned, t.now.Elapsed
 	e.queueIn(&t.lingering)

@@ -8,6 +8,9 @@ import (
 // This file decides which call a report belongs to. A wrong join hides a caller, and a missed one
 // only shows a call twice, so every doubt ends in two records with a link between them.
 
+// longestCall is also more than any provider's clock has been seen to be off.
+const longestCall = 12 * time.Hour
+
 // report is a spill or an INVITE, seen as evidence of a call's identity.
 type report struct {
 	*Facts
@@ -30,11 +33,16 @@ func (t *Tracker) find(r report) *entry {
 	}
 	for _, rule := range [...]struct {
 		key   string
+		sure  bool // the key is one caller's alone
 		holds func(*entry) bool
 	}{
-		{r.CallID, func(e *entry) bool { return e.CallID == r.CallID }},
-		{callback, func(e *entry) bool { return e.Caller.Callback == callback && r.hasOwnNumber() && e.hasOwnNumber() }},
-		{pani, func(e *entry) bool { return e.sharesPANI(r, pani) && t.age(e, r) <= t.rules.PANIWindow }},
+		{r.CallID, true, func(e *entry) bool { return e.CallID == r.CallID }},
+		{callback, true, func(e *entry) bool {
+			// A dialog whose BYE was lost stays up for good, and must not swallow its caller's later calls.
+			current := (e == shown || t.since(e.heard) <= t.rules.IdleTimeout) && t.age(e, r) <= longestCall
+			return e.Caller.Callback == callback && r.hasOwnNumber() && e.hasOwnNumber() && current
+		}},
+		{pani, false, func(e *entry) bool { return e.sharesPANI(r, pani) && t.age(e, r) <= t.rules.PANIWindow }},
 	} {
 		var room [4]*entry
 		candidates := room[:0]
@@ -44,18 +52,24 @@ func (t *Tracker) find(r report) *entry {
 			}
 		}
 		if len(candidates) > 0 {
-			return choose(candidates, shown)
+			return t.choose(candidates, shown, rule.sure)
 		}
 	}
 	return nil
 }
 
 // choose picks among calls that a report fits equally well.
-func choose(candidates []*entry, shown *entry) *entry {
+func (t *Tracker) choose(candidates []*entry, shown *entry, sure bool) *entry {
+	awaitsSpill := func(e *entry) bool { return !e.hasSpill() }
+	justRang := func(e *entry) bool { return awaitsSpill(e) && t.since(e.heard) <= straggle }
+	if !sure && slices.Contains(candidates, shown) && slices.ContainsFunc(candidates, justRang) {
+		return nil // a rebid of one caller, or the first spill of the next at a queue position
+	}
 	for _, preferred := range [...]func(*entry) bool{
 		func(e *entry) bool { return e.State != Ended },
-		func(e *entry) bool { return e == shown },    // a rebid at the same desk
-		func(e *entry) bool { return !e.hasSpill() }, // a dialog that still awaits its ALI
+		justRang,
+		func(e *entry) bool { return e == shown }, // a rebid at the same desk
+		awaitsSpill,
 	} {
 		if slices.ContainsFunc(candidates, preferred) {
 			candidates = slices.DeleteFunc(candidates, func(e *entry) bool { return !preferred(e) })
@@ -105,7 +119,7 @@ func (e *entry) contradicts(r report) bool {
 	}
 	// One number serves many buildings behind a PBX.
 	fixed := e.Kind == r.Kind && (e.Kind == Wireline || e.Kind == VoIP)
-	return fixed && e.Location.Address.contradicts(r.Location.Address, e.Location.Damaged || r.spill.Damaged)
+	return fixed && e.Location.Address.contradicts(r.Location.Address, (e.Location.Damaged || r.spill.Damaged) && r.Position == e.Position)
 }
 
 // isResent reports whether the spill is the call's last one again, or the whole of one that was cut.
@@ -137,7 +151,7 @@ func stampsApart(a, b time.Time) time.Duration {
 // link ties a call to the others that may be the same call or the same caller.
 func (t *Tracker) link(e *entry) {
 	for _, key := range e.filed {
-		for _, other := range slices.Backward(t.open.latest(key)) {
+		for _, other := range slices.Backward(t.linkable(key)) {
 			if len(e.Linked) == maxLinks {
 				return
 			}
@@ -146,12 +160,29 @@ func (t *Tracker) link(e *entry) {
 				continue
 			}
 			e.Linked = append(e.Linked, Link{other.ID, reason})
+			if reason == SamePANI && other.memo.ByPANI && e.hasSpill() {
+				const doubt = "the SIP call was matched by a pANI that two callers have had, so it may be the linked record's: confirm who is on the line"
+				e.warn(doubt)
+				other.warn(doubt)
+				t.revise(other)
+			}
 			if len(other.Linked) < maxLinks {
 				other.Linked = append(other.Linked, Link{e.ID, reason})
 				t.revise(other)
 			}
 		}
 	}
+}
+
+// linkable returns the open calls with a key, after those that a crash cut off and whose desks may not know it.
+func (t *Tracker) linkable(key string) []*entry {
+	calls := t.open.latest(key)
+	for _, e := range t.closed.latest(key) {
+		if e.EndReason == Interrupted {
+			calls = slices.Concat([]*entry{e}, calls)
+		}
+	}
+	return calls
 }
 
 // resembles gives the reason to link two calls, if there is one.
@@ -165,7 +196,7 @@ func (e *entry) resembles(other *entry) LinkReason {
 		if e.hasOwnNumber() && other.hasOwnNumber() || e.hasSpill() != other.hasSpill() || a.PANI != "" && a.PANI == b.PANI {
 			return SameCallback
 		}
-	case a.PANI != "" && a.PANI == b.PANI && (a.Callback == "" || b.Callback == ""),
+	case a.PANI != "" && a.PANI == b.PANI && (a.Callback == "" || b.Callback == "" || other.memo.ByPANI),
 		a.PANI != "" && a.PANI == b.Callback, b.PANI != "" && b.PANI == a.Callback:
 		return SamePANI
 	}

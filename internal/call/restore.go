@@ -9,6 +9,7 @@ import (
 // so its JSON form is part of the journal's format.
 type Memo struct {
 	Dialog  Dialog    `json:"dialog,omitempty"`
+	ByPANI  bool      `json:"by_pani,omitempty"` // nothing but a pANI ties its dialog to its spill
 	HeardAt time.Time `json:"heard_at,omitzero"`
 
 	Link    string    `json:"link,omitempty"`  // that carried its last spill

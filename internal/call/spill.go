@@ -40,7 +40,11 @@ func (e *entry) describe(s *Spill, at time.Time) {
 	e.Raw = s.Raw
 	e.memo.Sound, e.memo.Damaged, e.memo.Stamp = e.memo.Sound || sound, s.Damaged, s.Stamp
 
-	if e.locate(s.Location, at) && sound {
+	l := s.Location
+	if s.Damaged && e.Location.Describes == OfTower && l.Lat == e.Location.Lat && l.Lon == e.Location.Lon && l.Lat != 0 {
+		l.Describes = OfTower // one wrong bit makes WPH1 into WPH2
+	}
+	if e.locate(l, at) && sound {
 		// What was wrong with earlier spills no longer bears on the record.
 		e.Warnings = slices.DeleteFunc(e.Warnings, func(w string) bool { return slices.Contains(e.memo.Doubts, w) })
 		e.memo.Doubts = nil
@@ -61,8 +65,8 @@ func (e *entry) doubt(warning string) bool {
 
 // move shows the call at the spill's position.
 func (t *Tracker) move(e *entry, s *Spill) {
-	if s.Position == "" && e.Position != "" {
-		return // a frame that lost its beginning
+	if s.Position == "" && e.Position != "" || s.Damaged && e.memo.Sound {
+		return // the position was lost, or may be the very byte that is wrong
 	}
 	if s.Position != e.Position {
 		t.revise(e)

@@ -230,6 +230,27 @@ func TestOneCallOneRecord(t *testing.T) {
 		"damage displaces nothing": {steps{phaseII("01", ann, pani1, 38), damaged(phaseII("01", ann, pani1, 78))}, "active ann/p1 @01 caller38"},
 		"damage hides no building": {steps{home("01", ann, "1200"), damaged(home("02", ann, "987"))}, "active ann/ @01 1200 ~2; active ann/ @02 987 ~1"},
 
+		"damage moves no call": {steps{home("01", ann, "12"), home("02", bob, "9"), damaged(home("02", ann, "12")), erase("02")},
+			"active ann/ @01 12; ended bob/ @02 9"},
+		"damage at another desk is another flat": {steps{home("01", ann, "1"), damaged(home("02", ann, "7"))}, "active ann/ @01 1 ~2; active ann/ @02 7 ~1"},
+		"damage makes no caller of a tower":      {steps{phaseI("01", ann, pani1), damaged(phaseII("01", ann, pani1, 30))}, "active ann/p1 @01 tower30"},
+
+		"an INVITE from a pANI that is then reused": {steps{phaseI("01", ann, pani1), invite("a", "", pani1), phaseII("02", bob, pani1, 38)},
+			"ringing ann/p1 @01 tower30 sip ~2; active bob/p1 @02 caller38 ~1"},
+		"a trailing spill is not the next pANI user's": {steps{invite("a", "", pani1), cancel("a"), phaseI("01", ann, pani1), invite("b", "", pani1)},
+			"abandoned ann/p1 @01 tower30 sip ~2; ringing /p1 @ sip ~1"},
+		"two dialogs, one pANI, one queue position": {steps{invite("a", "", pani1), phaseII("00", "", pani1, 38), time.Minute, invite("b", "", pani1), phaseII("00", "", pani1, 44)},
+			"ringing /p1 @00 caller38 sip ~2 ~3; ringing /p1 @ sip ~1 ~3; active /p1 @00 caller44 ~2 ~1"},
+		"two dialogs, one PBX, one queue position": {steps{invite("a", ann, ""), home("00", ann, "12"), time.Minute, invite("b", ann, ""), home("00", ann, "12")},
+			"ringing ann/ @00 12 sip ~2; ringing ann/ @00 12 sip ~1"},
+		"a dialog that lost its BYE": {steps{invite("a", ann, ""), phaseII("01", ann, pani1, 38), erase("01"), time.Hour, phaseI("01", ann, pani1), invite("b", ann, "")},
+			"ringing ann/p1 @01 caller38 sip ~2; ringing ann/p1 @01 tower30 sip ~1"},
+		"a rebid after an hour's talk": {steps{invite("a", ann, ""), phaseI("01", ann, pani1), time.Hour, phaseII("01", ann, pani1, 38)}, "ringing ann/p1 @01 caller38 sip"},
+		"refused, and tried again": {steps{home("01", ann, "12"), invite("a", ann, ""), Hangup{Dialog: "a", Reason: Refused}, invite("b", ann, ""), Answer{"b"}},
+			"active ann/ @01 12 sip"},
+
+		"a rebid of a call that a crash cut off": {steps{invite("a", ann, ""), home("01", ann, "12"), restart{}, home("01", ann, "12")},
+			"ended ann/ @01 12 sip ~2; active ann/ @01 12 ~1"},
 		"restart": {steps{phaseI("01", "", pani1), home("02", bob, "9"), restart{}, phaseII("01", ann, pani1, 38), erase("02")},
 			"active ann/p1 @01 caller38; ended bob/ @02 9"},
 		"restart keeps the idle time": {steps{home("01", ann, "12"), 20 * time.Minute, restart{}, 11 * time.Minute}, "ended ann/ @01 12"},
@@ -285,15 +306,17 @@ func TestStampsPartCallsOnlyWhereThereIsNoClock(t *testing.T) {
 		later *Spill
 		want  int
 	}{
-		"live, a wrong stamp":    {true, stamped(1, 1, 5, 0, phaseII("01", "", pani1, 38)), 1},
-		"untimed, hours later":   {false, stamped(1, 1, 5, 0, phaseII("01", "", pani1, 38)), 2},
-		"untimed, over new year": {false, stamped(1, 1, 0, 0, phaseII("01", "", pani1, 38)), 1},
+		"live, a wrong stamp":                         {true, stamped(1, 1, 5, 0, phaseII("01", "", pani1, 38)), 1},
+		"untimed, hours later":                        {false, stamped(1, 1, 5, 0, phaseII("01", "", pani1, 38)), 2},
+		"untimed, days later, with a callback":        {false, stamped(1, 3, 0, 0, phaseII("01", ann, pani1, 38)), 2},
+		"untimed, a clock hours off, with a callback": {false, stamped(1, 1, 5, 0, phaseII("01", ann, pani1, 38)), 1},
+		"untimed, over new year":                      {false, stamped(1, 1, 0, 0, phaseII("01", "", pani1, 38)), 1},
 	} {
 		c := newCentre()
 		if !tc.timed {
 			c.now.Wall = time.Time{}
 		}
-		if got := len(c.play(stamped(12, 31, 23, 59, phaseI("01", "", pani1)), tc.later).records); got != tc.want {
+		if got := len(c.play(stamped(12, 31, 23, 59, phaseI("01", ann, pani1)), tc.later).records); got != tc.want {
 			t.Errorf("%s: %d calls, want %d", name, got, tc.want)
 		}
 	}

@@ -55,6 +55,9 @@ func (f *Feed) Flush() []call.Event { return f.events(f.receiver.Flush()) }
 // Counts returns what the feed has carried.
 func (f *Feed) Counts() ali.Counts { return f.receiver.Counts() }
 
+// Habits returns what has been learnt of its frames.
+func (f *Feed) Habits() ali.Habits { return f.receiver.Habits() }
+
 // Fit returns how its spills have suited the layouts.
 func (f *Feed) Fit() Fit { return f.fit }
 

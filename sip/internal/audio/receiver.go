@@ -13,8 +13,9 @@ const (
 	patience = 150 * time.Millisecond
 	// maxWaiting bounds the packets held behind a missing one.
 	maxWaiting = 64
-	// leap is a step in sequence numbers that is neither loss nor reordering (RFC 3550 appendix A.1).
-	leap = 500
+	// probation is how many packets in a row, none of them of the stream in hand, begin a new one
+	// (RFC 3550 appendix A.1). Fewer are strays.
+	probation = 3
 	// maxPayload is 250 ms of audio. Real packets hold 10 to 60.
 	maxPayload = 2000
 	// pause is how long without packets means that the sender has stopped, not stalled.
@@ -37,12 +38,13 @@ type Receiver struct {
 	sink   Sink
 	codecs []Codec
 
-	heard         bool
-	ssrc, oldSSRC uint32
-	switchedAt    time.Duration
-	waiting       []packet // in sequence, and all after next
-	spare         [][]byte
-	parsed        rtp.Packet
+	heard     bool
+	ssrc      uint32
+	waiting   []packet // in sequence, and all after next
+	strangers []packet // the latest that were not of the stream
+	run       int      // how many of those came in a row
+	spare     [][]byte
+	parsed    rtp.Packet
 
 	playing bool   // next is known: the stream's first packets have had time to arrive
 	next    uint16 // the sequence number due
@@ -57,6 +59,7 @@ type Receiver struct {
 }
 
 type packet struct {
+	ssrc      uint32
 	seq       uint16
 	timestamp uint32
 	law       Law // empty for one that only takes up a sequence number, as a DTMF digit does
@@ -86,63 +89,96 @@ func (r *Receiver) Receive(datagram []byte, now time.Duration) {
 	if !IsRTP(datagram) || in.Unmarshal(datagram) != nil || len(in.Payload) > maxPayload {
 		return
 	}
-	p := packet{seq: in.SequenceNumber, timestamp: in.Timestamp, payload: in.Payload, at: now}
+	p := packet{ssrc: in.SSRC, seq: in.SequenceNumber, timestamp: in.Timestamp, payload: in.Payload, at: now}
 	if i := slices.IndexFunc(r.codecs, func(c Codec) bool { return c.PayloadType == in.PayloadType }); i >= 0 && len(p.payload) > 0 {
 		p.law = r.codecs[i].Law
 	}
-	if !r.follow(in.SSRC, p) {
+	switch ahead := int16(p.seq - r.next); {
+	case !r.heard:
+		r.restart(p)
+	case p.ssrc != r.ssrc && p.law == "":
+		return // some gateways send digits as a stream of their own
+	case p.ssrc != r.ssrc || ahead > maxWaiting || ahead < -maxWaiting:
+		r.suspect(p)
+		return
+	case r.playing && ahead < 0:
+		if p.law != "" && int32(p.timestamp-r.due) >= 0 { // not a duplicate or a latecomer: its audio is new
+			r.suspect(p)
+		}
 		return
 	}
-	if r.playing && p.seq == r.next && len(r.waiting) == 0 {
+	if r.run = 0; r.playing && p.seq == r.next && len(r.waiting) == 0 {
 		r.play(p)
 		return
 	}
-	r.hold(p)
+	r.hold(r.keep(p))
 	r.release(now, false)
 }
 
-// follow reports whether the packet is of use, and starts afresh if it begins a new stream.
-func (r *Receiver) follow(ssrc uint32, p packet) bool {
-	ahead := int(int16(p.seq - r.next))
-	switch {
-	case !r.heard:
-	case ssrc == r.ssrc && ahead > -leap && ahead < leap && (ahead >= 0 || !r.playing || p.at-r.lastAt < pause):
-		return ahead >= 0 || !r.playing // otherwise it is a duplicate, or too late
-	case ssrc != r.ssrc && p.law == "":
-		return false // some gateways send digits as a stream of their own
-	case ssrc != r.ssrc && ssrc == r.oldSSRC && p.at-r.switchedAt < patience:
-		return false // a straggler from before the change
-	default:
-		r.release(p.at, true)
-	}
-	r.heard, r.oldSSRC, r.ssrc, r.switchedAt = true, r.ssrc, ssrc, p.at
-	r.playing, r.timed, r.next = false, false, p.seq
-	return true
-}
-
-func (r *Receiver) hold(p packet) {
-	i, duplicate := slices.BinarySearchFunc(r.waiting, p, func(a, b packet) int { return int(int16(a.seq - b.seq)) })
-	if duplicate {
-		return
-	}
-	var copied []byte // the payload points into the caller's buffer
+// keep copies the payload, which points into the caller's buffer.
+func (r *Receiver) keep(p packet) packet {
+	var copied []byte
 	if n := len(r.spare); n > 0 {
 		copied, r.spare = r.spare[n-1], r.spare[:n-1]
 	}
 	p.payload = append(copied[:0], p.payload...)
-	r.waiting = slices.Insert(r.waiting, i, p)
+	return p
 }
 
-// release plays the packets that are due, and those that have waited long enough.
+// suspect takes a packet that is a stray, or else the start of a new stream.
+func (r *Receiver) suspect(p packet) {
+	r.strangers = slices.DeleteFunc(r.strangers, func(o packet) bool {
+		apart := int16(p.seq - o.seq)
+		return o.ssrc != p.ssrc || apart > 2*probation || apart < -2*probation
+	})
+	if len(r.strangers) > 2*probation {
+		r.strangers = slices.Delete(r.strangers, 0, 1)
+	}
+	r.strangers = append(r.strangers, r.keep(p))
+	if r.run = min(r.run+1, len(r.strangers)); r.run == probation {
+		r.adopt()
+		r.release(p.at, false)
+	}
+}
+
+// adopt makes the strangers the stream.
+func (r *Receiver) adopt() {
+	r.release(0, true)
+	first := r.strangers[0]
+	if skipped := int16(first.seq - r.next); first.ssrc == r.ssrc && skipped > 0 && int(int32(first.timestamp-r.due)) == int(skipped)*r.lastSize {
+		r.missing, r.playing, r.next = int(skipped), false, first.seq // the same stream, after a long loss
+	} else {
+		r.restart(first)
+	}
+	for _, p := range r.strangers {
+		r.hold(p)
+	}
+	r.strangers, r.run = r.strangers[:0], 0
+}
+
+func (r *Receiver) restart(p packet) {
+	r.heard, r.ssrc, r.next, r.playing, r.timed = true, p.ssrc, p.seq, false, false
+}
+
+func (r *Receiver) hold(p packet) {
+	if i, duplicate := slices.BinarySearchFunc(r.waiting, p, func(a, b packet) int { return int(int16(a.seq - b.seq)) }); !duplicate {
+		r.waiting = slices.Insert(r.waiting, i, p)
+	}
+}
+
+// release plays the packets that are due, and those that have waited long enough. A lone packet
+// far ahead of a stream that still flows is a stray, and is given no say.
 func (r *Receiver) release(now time.Duration, all bool) {
-	overdue := func(p packet) bool { return now-p.at >= patience }
+	overdue := func(p packet) bool {
+		return now-p.at >= patience && (!r.playing || len(r.waiting) >= probation || now-r.lastAt >= patience)
+	}
 	for len(r.waiting) > 0 {
 		p := r.waiting[0]
 		if due := r.playing && p.seq == r.next; !due && !all && len(r.waiting) <= maxWaiting && !slices.ContainsFunc(r.waiting, overdue) {
 			return
 		}
 		r.play(p)
-		r.spare, r.waiting = append(r.spare, p.payload), slices.Delete(r.waiting, 0, 1)
+		r.spare, r.waiting = append(r.spare[:min(len(r.spare), maxWaiting)], p.payload), slices.Delete(r.waiting, 0, 1)
 	}
 }
 

@@ -74,6 +74,14 @@ func inOrder(letters string) (packets []sent) {
 
 func TestReceiver(t *testing.T) {
 	then := func(more ...sent) []sent { return append(inOrder("abcdefghij"), more...) }
+	three := func(seq, slot, when int, ssrc uint32) []sent {
+		return []sent{{'k', seq, slot, when, ssrc}, {'l', seq + 1, slot + 1, when + 1, ssrc}, {'m', seq + 2, slot + 2, when + 2, ssrc}}
+	}
+	const alphabet = "abcdefghijklmnopqrstuvwxyz"
+	var interleaved []sent
+	for _, p := range inOrder(alphabet) {
+		interleaved = append(interleaved, p, sent{'!', p.seq, p.slot, p.when, 2})
+	}
 	for name, tc := range map[string]struct {
 		packets []sent
 		want    string
@@ -85,11 +93,15 @@ func TestReceiver(t *testing.T) {
 		"silence not sent":          {then(sent{'k', 10, 13, 13, 1}), "abcdefghij...k"},
 		"a digit is no loss":        {then(sent{'#', 10, 10, 10, 1}, sent{'k', 11, 11, 11, 1}), "abcdefghij.k"},
 		"a digit in its own stream": {then(sent{'#', 77, 77, 10, 2}, sent{'k', 10, 10, 10, 1}), "abcdefghijk"},
-		"a new SSRC":                {then(sent{'l', 9001, 51, 10, 2}, sent{'k', 9000, 50, 11, 2}, sent{'x', 10, 10, 11, 1}), "abcdefghijkl"},
-		"a new SSRC after a pause":  {then(sent{'k', 9000, 50, 20, 2}), "abcdefghij..........k"},
-		"the sequence leaps":        {then(sent{'k', 30000, 10, 10, 1}, sent{'l', 30001, 11, 11, 1}), "abcdefghijkl"},
+		"a new SSRC":                {then(sent{'l', 9001, 51, 10, 2}, sent{'k', 9000, 50, 11, 2}, sent{'m', 9002, 52, 12, 2}, sent{'x', 10, 10, 12, 1}), "abcdefghijklm"},
+		"a new SSRC after a pause":  {then(three(9000, 50, 20, 2)...), "abcdefghij..........klm"},
+		"the sequence leaps":        {then(three(30000, 10, 10, 1)...), "abcdefghijklm"},
+		"the sequence starts again": {then(three(0, 10, 10, 1)...), "abcdefghijklm"},
+		"a long loss":               {then(three(110, 110, 110, 1)...), "abcdefghij" + strings.Repeat("?", 100) + "klm"},
 		"the timestamp leaps":       {then(sent{'k', 10, 900000, 10, 1}, sent{'l', 11, -5000, 11, 1}), "abcdefghijkl"},
-		"the sender starts again":   {then(sent{'k', 0, 0, 10, 1}, sent{'l', 1, 1, 11, 1}, sent{'m', 2, 2, 70, 1}), "abcdefghij" + strings.Repeat(".", 60) + "m"},
+		"a stray far ahead":         {slices.Insert(inOrder(alphabet), 9, sent{'!', 200, 200, 9, 1}), alphabet},
+		"a stray a little ahead":    {slices.Insert(inOrder(alphabet), 9, sent{'z', 25, 25, 9, 1}), alphabet},
+		"a second stream between":   {interleaved, alphabet},
 	} {
 		if got := play(tc.packets); got != tc.want {
 			t.Errorf("%s: played %s, want %s", name, got, tc.want)

@@ -147,13 +147,17 @@ func (s *Splitter) findEnd() int {
 	if len(s.buf) < end {
 		return -1
 	}
-	// A length that is too large shows in what follows it: the middle of the next message.
+	// A wrong length shows in what follows it: the middle of the next message, or the rest of this one.
 	rest := bytes.TrimLeft(s.buf[end:], "\r\n")
 	line := rest[:bytes.IndexByte(rest, '\n')+1]
 	if at := knownStart.FindIndex(line); len(line) == 0 || at != nil && at[0] == 0 {
 		return end
 	}
-	return s.nextStart(end)
+	if early := s.nextStart(end); early < end || end == s.head+MaxBody || anyRequest.Match(line) || !contentType.Match(s.buf[:s.head]) {
+		return early
+	}
+	s.length = -1
+	return s.findEnd()
 }
 
 // nextStart returns where a message begins in what should be the body, or else the limit.

@@ -136,11 +136,11 @@ func TestSplitter(t *testing.T) {
 		in   string
 		want []string
 	}{
-		"junk between":           {"\r\nGET / HTTP/1.1\r\n\r\n" + invite + "\r\n\r\njunk" + bye, []string{invite, bye}},
+		"junk between":           {"\r\nGET / HTTP/1.1\r\n\r\n" + bye + "\r\n\r\njunk" + invite, []string{bye, invite}},
 		"one byte too long":      {length("6") + bye, []string{length("6"), bye}},
 		"much too long":          {length("45") + bye + bye, []string{length("45"), bye, bye}},
 		"too long, then silence": {length("500"), []string{length("500")}},
-		"too short":              {length("3") + bye, []string{strings.TrimSuffix(length("3"), "\r\n"), bye}},
+		"too short":              {length("1") + bye + length("0"), []string{length("1"), bye, length("0")}},
 		"no length":              {noLength + bye, []string{noLength, bye}},
 		"a head with no end":     {invite[:60] + strings.Repeat("X: y\r\n", MaxHead) + bye, []string{bye}},
 		"a body past the limit":  {huge + "\r\n" + bye, []string{huge[:len(length("999999"))-5+MaxBody], bye}},
