@@ -10,6 +10,9 @@ const maxHeader = 4
 func parseFrame(body string, damage Damage, typed bool) Frame {
 	f := Frame{Text: body, Damage: damage}
 	if damage == NoStart {
+		if line, rest, _ := cutLine(body); len(line) <= maxHeader && screenStart.MatchString(rest) {
+			f.Text = rest // a header, but perhaps only the end of one
+		}
 		return f
 	}
 	if short := strings.TrimRight(body, " \r\n"); short != "" && len(short) <= maxHeader {

@@ -76,7 +76,7 @@ func (s *Spill) sortNumbers() {
 		}
 		s.PANI = ""
 	}
-	if s.Pilot == s.Callback {
+	if s.Pilot == s.Callback || s.Pilot == s.PANI || LooksLikePANI(s.Pilot) {
 		s.Pilot = ""
 	}
 }

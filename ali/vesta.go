@@ -106,7 +106,7 @@ func (c *CDR) readHead(head string) {
 			c.Name = tidy(m[2])
 		}
 	}
-	c.Admin = (c.Outgoing || strings.Contains(head, "Caller ID")) && !hasPhrase(head, "ANI")
+	c.Admin = (c.Outgoing || strings.Contains(head, "Caller ID")) && ani == ""
 	c.Callback = cmp.Or(cpn, c.Callback)
 	switch {
 	case isANIFailure(ani):

@@ -139,6 +139,12 @@ func (d *daemon) signal(s syscall.Signal) error {
 	return d.cmd.Wait()
 }
 
+func (d *daemon) logSoFar() string {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	return d.log.String()
+}
+
 func (d *daemon) stop() { must(d, d.signal(syscall.SIGTERM)) }
 
 func (d *daemon) get(path string, into any) {

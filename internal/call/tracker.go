@@ -193,6 +193,7 @@ func (t *Tracker) indexOf(e *entry) index {
 
 // refile brings the index and the links up to date with a call's numbers.
 func (t *Tracker) refile(e *entry) {
-	t.indexOf(e).file(e, e.keys())
-	t.link(e)
+	if t.indexOf(e).file(e, e.keys()); !e.closed {
+		t.link(e)
+	}
 }

@@ -79,8 +79,12 @@ func detectUnicode(head []byte) undo {
 	from := textfile.Detect(head)
 	if from == nil {
 		// Without a mark, only the check bytes can tell it from equipment that sends UTF-8 itself.
-		whole := head[:bytes.LastIndexByte(head, 0x03)+1]
-		if !utf8.Valid(whole) || utf8.RuneCount(whole) == len(whole) || countPlausible(toBytes(nil, head)) <= countPlausible(head) {
+		whole := head[:max(len(head)-utf8.UTFMax, 0)] // the head may end within a character
+		for len(whole) > 0 && !utf8.RuneStart(head[len(whole)]) {
+			whole = whole[:len(whole)-1]
+		}
+		pictured := bytes.ContainsAny(whole, "␂␍")
+		if !utf8.Valid(whole) || utf8.RuneCount(whole) == len(whole) || !pictured && countPlausible(toBytes(nil, head)) <= countPlausible(head) {
 			return nil
 		}
 		from = unicode.UTF8
@@ -137,7 +141,7 @@ var controlNames = strings.Fields("NUL SOH STX ETX EOT ENQ ACK BEL BS HT LF VT F
 
 var (
 	spelling      = regexp.MustCompile(`(?i)[<\[](?:` + strings.Join(controlNames, "|") + `|TAB|XON|XOFF|DEL|(?:0x)?[0-9a-f]{2})[>\]]`)
-	speltFraming  = regexp.MustCompile(`(?i)[<\[](?:STX|ETX|(?:0x)?0[23])[>\]]`)
+	speltFraming  = regexp.MustCompile(`(?i)[<\[](?:STX|ETX|CR|(?:0x)?0[23d])[>\]]`)
 	speltLineEnds = regexp.MustCompile(`(?i)[<\[](?:LF|(?:0x)?0a)[>\]]`)
 	otherNames    = map[string]byte{"TAB": '\t', "XON": 0x11, "XOFF": 0x13, "DEL": 0x7f}
 )

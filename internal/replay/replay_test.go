@@ -2,7 +2,6 @@ package replay
 
 import (
 	"bytes"
-	"compress/gzip"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -109,11 +108,7 @@ func TestCaptures(t *testing.T) {
 				compare(t, fmt.Sprint(want[i]["case"]), want[i], got[i])
 			}
 
-			var zipped bytes.Buffer
-			z := gzip.NewWriter(&zipped)
-			_, _ = z.Write(readFile(t, captures[0]))
-			_ = z.Close()
-			for name, in := range map[string]io.Reader{"gzip": &zipped, "byte by byte": iotest.OneByteReader(bytes.NewReader(readFile(t, captures[0])))} {
+			for name, in := range map[string]io.Reader{"gzip": strings.NewReader(zipped(string(readFile(t, captures[0])))), "byte by byte": iotest.OneByteReader(bytes.NewReader(readFile(t, captures[0])))} {
 				if diff := cmp.Diff(out, run(t, JSONLines, in)); diff != "" {
 					t.Errorf("%s: %s", name, diff)
 				}
