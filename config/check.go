@@ -7,6 +7,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"spillway/ali"
 	"spillway/internal/api"
@@ -55,6 +56,9 @@ func check(c *Config, w *walker, overridden map[string]string) {
 		if c.SIP.Listen != nil && len(c.SIP.Listen) == 0 {
 			k.wrong("sip.listen", "is empty: list an address, or remove the sip section")
 		}
+	}
+	if utf8.RuneCountInString(c.TTY.Greeting) > api.MaxMessage {
+		k.wrong("tty.greeting", "is too long: keep it to %d characters", api.MaxMessage)
 	}
 	if c.HTTP != nil && c.HTTP.Listen != "" {
 		k.http(c.HTTP)

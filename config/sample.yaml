@@ -36,6 +36,13 @@ sip:
   rtp_ports: 20000-29999      # default
   max_calls: 1000             # default; further calls get 503
 
+# SIP callers who make no sound, and may be using a TTY.
+tty:
+  silent_after: 10s           # default; marks the record as silent
+  query_after: 0s             # default; sends the greeting unasked after this much silence; 0s for never
+  greeting: 911 WHAT IS YOUR EMERGENCY Q GA   # default
+  answer_wait: 15s            # default; how long after the greeting an answer is awaited
+
 # How reports are gathered into calls.
 calls:
   pani_window: 2m             # default; how long a pANI alone still names a call

@@ -125,7 +125,7 @@ func (d *dialog) run() {
 		d.line = nil
 	}
 	close(d.over)
-	d.server.vacate()
+	d.server.vacate(d.id)
 	end.Dialog = d.id
 	d.report(end)
 	if d.lastWord != nil {
@@ -154,6 +154,7 @@ func (d *dialog) converse() call.Hangup {
 	if end, ended := d.ring(offer); ended {
 		return end
 	}
+	d.server.connect(d.id, d.line)
 	d.report(call.Answer{Dialog: d.id})
 	return d.talk()
 }
@@ -171,7 +172,7 @@ func (d *dialog) prepare(offer *body.Session) (status int, why string) {
 		return sipgo.StatusServiceUnavailable, err.Error()
 	}
 	d.author = body.Author{Addr: addrOf(conn.LocalAddr()), SessionID: uint64(time.Now().UnixMicro())}
-	d.line = openLine(conn, d.server.guard)
+	d.line = d.openLine(conn)
 	return 0, ""
 }
 
@@ -243,7 +244,7 @@ func (d *dialog) talk() call.Hangup {
 			if d.unacked.resend() {
 				continue
 			}
-			if !d.settled && !d.line.hasHeard() {
+			if !d.settled && !d.line.heard.Load() {
 				d.hangUp()
 				return call.Hangup{Reason: call.NoAck, Abandoned: isClosed(d.cancelled)}
 			}
@@ -278,11 +279,7 @@ func (d *dialog) abort() {
 }
 
 func (d *dialog) reportNews() {
-	messages, typed, silent := d.line.collect()
-	if typed {
-		d.report(call.Typing{Dialog: d.id, Messages: messages})
-	}
-	if silent {
-		d.warn("no audio has come from the caller for %v", silenceWarning)
+	for _, event := range d.line.collect() {
+		d.report(event)
 	}
 }

@@ -8,24 +8,36 @@ import (
 	"spillway/tty"
 )
 
-// ear listens to one party's RTP for TTY tones.
+// ear listens to one party's RTP, for TTY tones and for any sound at all.
 type ear struct {
 	*audio.Receiver
-	from     call.Role
+	dialog call.Dialog
+	from   call.Role
+	isOwn  func(samples []int16) bool // if set, tells the party's audio from our echo
+
 	decoder  *tty.Decoder
 	samples  int64 // given to the decoder so far
 	detected bool
+
+	meter           audio.Meter
+	sounded, marked bool // the party has made a sound; the record says that it has not
 }
 
-func newEar(from call.Role) *ear {
-	e := &ear{from: from, decoder: tty.NewDecoder()}
+func newEar(dialog call.Dialog, from call.Role) *ear {
+	e := &ear{dialog: dialog, from: from, decoder: tty.NewDecoder()}
 	e.Receiver = audio.NewReceiver(e)
 	return e
 }
 
 func (e *ear) Write(samples []int16) {
 	e.samples += int64(len(samples))
+	if e.isOwn != nil && !e.isOwn(samples) {
+		audio.WriteSilence(e.decoder, len(samples))
+		return
+	}
 	e.decoder.Write(samples)
+	e.meter.Write(samples)
+	e.sounded = e.sounded || e.meter.Heard
 }
 
 func (e *ear) Lose(samples int) {
@@ -39,17 +51,30 @@ func (e *ear) finish() {
 	e.decoder.Flush()
 }
 
-// news returns the messages that have changed, and whether there is anything to tell.
-func (e *ear) news(now time.Time) (messages []call.Message, typed bool) {
-	turns := e.decoder.Changes()
-	for _, turn := range turns {
+// news returns the turns that have changed, and whether there is anything to tell.
+func (e *ear) news(now time.Time) (typing call.Typing, typed bool) {
+	typing.Dialog = e.dialog
+	for _, turn := range e.decoder.Changes() {
 		ago := time.Duration(e.samples-turn.Start) * (time.Second / tty.SampleRate)
-		messages = append(messages, call.Message{
-			At: now.Add(-ago).Round(time.Millisecond), From: e.from, Via: call.TTY,
+		typing.Messages = append(typing.Messages, call.Message{
+			At: now.Add(-ago).UTC().Round(time.Millisecond), From: e.from, Via: call.TTY,
 			Turn: turn.Index, Text: turn.Text, Alternate: turn.Alternate,
 		})
 	}
 	first := !e.detected && e.decoder.Detected()
 	e.detected = e.detected || first
-	return messages, first || len(turns) > 0
+	return typing, first || len(typing.Messages) > 0
+}
+
+// silence returns how long the party has made no sound on a call that has lasted so long, and the
+// event for the record if that has just passed the limit or come to an end.
+func (e *ear) silence(lasted, limit time.Duration) (time.Duration, call.Event) {
+	if e.sounded || e.detected {
+		lasted = 0
+	}
+	if silent := lasted >= limit; silent != e.marked {
+		e.marked = silent
+		return lasted, call.Silence{Dialog: e.dialog, Silent: silent}
+	}
+	return lasted, nil
 }

@@ -14,6 +14,7 @@ import (
 
 // Monitor follows the calls in a packet capture. It sends nothing, and takes its time from the capture.
 type Monitor struct {
+	tty    TTYSettings
 	report func(call.Event)
 	parser *sipgo.Parser
 	now    call.Moment
@@ -34,9 +35,9 @@ type timer struct {
 }
 
 // NewMonitor returns a monitor that reports each call's events.
-func NewMonitor(report func(call.Event)) *Monitor {
+func NewMonitor(tty TTYSettings, report func(call.Event)) *Monitor {
 	tuneSipgo()
-	return &Monitor{report: report, parser: wire.NewParser(), calls: map[string][]*watched{}, routes: map[route]*party{}}
+	return &Monitor{tty: tty, report: report, parser: wire.NewParser(), calls: map[string][]*watched{}, routes: map[route]*party{}}
 }
 
 // Sniff reports whether the bytes of a TCP stream hold a SIP message.

@@ -81,7 +81,7 @@ func TestMonitor(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := newStory()
-			c := capture{Monitor: NewMonitor(s.Report)}
+			c := capture{Monitor: NewMonitor(patient, s.Report)}
 			for step := range strings.SplitSeq(tc.steps, ", ") {
 				c.step(step)
 			}
@@ -122,7 +122,7 @@ func FuzzMonitor(f *testing.F) {
 	f.Add([]byte("INVITE sip:a@b SIP/2.0\r\ni: x\r\nCSeq: 1 INVITE\r\nl: 0\r\n\r\nSIP/2.0 200 OK\r\ni: x\r\nCSeq: 1 INVITE\r\n\r\n"))
 	f.Fuzz(func(t *testing.T, stream []byte) {
 		s := newStory()
-		m := NewMonitor(s.Report)
+		m := NewMonitor(patient, s.Report)
 		tcp := m.Stream(host(1, 5060), host(2, 5060))
 		tcp.Data(stream)
 		tcp.Close()

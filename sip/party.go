@@ -3,6 +3,7 @@ package sip
 import (
 	"net/netip"
 	"slices"
+	"time"
 
 	"spillway/internal/call"
 	"spillway/sip/internal/audio"
@@ -17,8 +18,9 @@ type party struct {
 
 	routes  []route
 	codecs  []audio.Codec
-	ear     *ear // nil until its first packet
-	hearing bool // it is among the monitor's hearing
+	ear     *ear          // nil until its first packet
+	since   time.Duration // its first packet
+	hearing bool          // it is among the monitor's hearing
 }
 
 // route is how a party's packets are recognised. An address that is not valid matches any.
@@ -78,7 +80,7 @@ func (m *Monitor) hear(from, to netip.AddrPort, payload []byte) bool {
 			continue
 		}
 		if p.ear == nil {
-			p.ear = newEar(p.role)
+			p.ear, p.since = newEar(p.dialog, p.role), m.now.Elapsed
 			p.ear.Expect(p.codecs)
 		}
 		if !p.hearing {
@@ -95,7 +97,10 @@ func (m *Monitor) tell(p *party) {
 	if p.ear == nil {
 		return
 	}
-	if messages, typed := p.ear.news(m.now.Wall); typed {
-		m.report(call.Typing{Dialog: p.dialog, Messages: messages})
+	if typing, typed := p.ear.news(m.now.Wall); typed {
+		m.report(typing)
+	}
+	if _, change := p.ear.silence(m.now.Elapsed-p.since, m.tty.SilentAfter); change != nil && p.role == call.RoleCaller {
+		m.report(change)
 	}
 }

@@ -80,10 +80,18 @@ func (s *Server) dialogFor(request *sipgo.Request) *dialog {
 	return d
 }
 
-// vacate frees a call's place.
-func (s *Server) vacate() {
+// connect makes an answered call's line one that can be typed on.
+func (s *Server) connect(id call.Dialog, l *line) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	s.lines[id] = l
+}
+
+// vacate frees a call's place.
+func (s *Server) vacate(id call.Dialog) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	delete(s.lines, id)
 	s.up--
 }
 

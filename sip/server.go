@@ -24,6 +24,7 @@ type Reporter interface {
 // Server answers calls.
 type Server struct {
 	settings Settings
+	tty      TTYSettings
 	out      Reporter
 	log      *slog.Logger
 
@@ -34,6 +35,7 @@ type Server struct {
 
 	mu      sync.Mutex
 	dialogs map[dialogKey]*dialog // those that are up, and for a while those that were
+	lines   map[call.Dialog]*line // of those that are answered
 	up      int
 	serial  int
 
@@ -43,9 +45,12 @@ type Server struct {
 }
 
 // Listen starts a server. When it returns, every endpoint is taking calls.
-func Listen(settings Settings, out Reporter, log *slog.Logger) (*Server, error) {
+func Listen(settings Settings, tty TTYSettings, out Reporter, log *slog.Logger) (*Server, error) {
 	tuneSipgo()
-	s := &Server{settings: settings, out: out, log: log, dialogs: map[dialogKey]*dialog{}, ports: ports{PortRange: settings.RTPPorts}}
+	s := &Server{
+		settings: settings, tty: tty, out: out, log: log, ports: ports{PortRange: settings.RTPPorts},
+		dialogs: map[dialogKey]*dialog{}, lines: map[call.Dialog]*line{},
+	}
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	s.closed, s.close = context.WithCancel(context.Background())
 

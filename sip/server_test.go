@@ -29,6 +29,8 @@ func TestMain(m *testing.M) {
 
 const number = "3035550163"
 
+var patient = TTYSettings{SilentAfter: time.Hour}
+
 // story gathers events into records, and tells each call in a line.
 type story struct {
 	mu      sync.Mutex
@@ -107,7 +109,7 @@ func newBench(t *testing.T, network string, adjust func(*Settings)) bench {
 	}
 	b := bench{T: t, story: newStory()}
 	var err error
-	b.server, err = Listen(settings, b.story, slog.New(slog.DiscardHandler))
+	b.server, err = Listen(settings, patient, b.story, slog.New(slog.DiscardHandler))
 	b.must(err)
 	t.Cleanup(b.server.Close)
 	return b

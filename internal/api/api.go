@@ -28,6 +28,8 @@ type Store interface {
 // Actions are what a client can have done to an open call. An error says why it cannot be done now.
 type Actions interface {
 	Rebid(id string) error
+	Send(id, text string) error
+	QueryTTY(id string) error
 }
 
 // New returns the handler of every route.
@@ -38,6 +40,8 @@ func New(store Store, actions Actions, board *health.Board) http.Handler {
 	mux.Handle("GET /v1/calls/{id}", route(calls.get))
 	mux.Handle("GET /v1/calls/{id}/revisions", route(calls.revisions))
 	mux.Handle("POST /v1/calls/{id}/rebid", route(calls.rebid))
+	mux.Handle("POST /v1/calls/{id}/messages", route(calls.message))
+	mux.Handle("POST /v1/calls/{id}/tty-query", route(calls.queryTTY))
 	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) {
 		return map[string]any{"links": board.Links(), "alarms": board.Alarms()}, nil
 	}))

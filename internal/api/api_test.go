@@ -51,6 +51,23 @@ func (onlyFirst) Rebid(id string) error {
 	return nil
 }
 
+func (o onlyFirst) Send(id, _ string) error  { return o.Rebid(id) }
+func (o onlyFirst) QueryTTY(id string) error { return o.Rebid(id) }
+
+func TestMessageBody(t *testing.T) {
+	handler, _ := serve(t, 1)
+	text := func(n int) string { return `{"text": "` + strings.Repeat("é", n) + `"}` }
+	for body, want := range map[string]int{
+		text(MaxMessage): 202, text(MaxMessage + 1): 413, text(1 << 20): 413, `{"text": " "}`: 400, "HELLO": 400, "": 400,
+		`{"text": "A", "private": true}`: 400, text(1) + text(1): 400,
+	} {
+		w := httptest.NewRecorder()
+		if handler.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "http://localhost/v1/calls/1/messages", strings.NewReader(body))); w.Code != want {
+			t.Errorf("%.40s: got %d %s", body, w.Code, w.Body)
+		}
+	}
+}
+
 func TestActions(t *testing.T) {
 	handler, _ := serve(t, 2)
 	for _, tc := range []struct {

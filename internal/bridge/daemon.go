@@ -39,6 +39,7 @@ type Daemon struct {
 	board   *health.Board
 	journal *journal.Journal
 	hub     *hub
+	sip     *sip.Server
 	links   []*link
 	stops   []func() error
 }
@@ -155,12 +156,12 @@ func (d *Daemon) startSIP(c *config.Config) error {
 	if c.SIP == nil {
 		return nil
 	}
-	server, err := sip.Listen(*c.SIP, d.hub, d.log)
+	server, err := sip.Listen(*c.SIP, c.TTY, d.hub, d.log)
 	if err != nil {
 		return err
 	}
 	d.stops = append(d.stops, func() error { server.Close(); return nil })
-	d.SIP = server.Endpoints()
+	d.sip, d.SIP = server, server.Endpoints()
 	for _, endpoint := range d.SIP {
 		d.log.Info("SIP listening", "address", endpoint.String())
 	}

@@ -2,7 +2,6 @@ package bridge
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"spillway/ali"
@@ -79,13 +78,4 @@ func (l *link) sendQueries(ctx context.Context, conn drivers.Conn, queue <-chan 
 			}
 		}
 	}
-}
-
-// Rebid asks the ALI database about an open call again.
-func (d *Daemon) Rebid(id string) (err error) {
-	if d.hub.clerk == nil {
-		return errors.New("there is no ALI database to ask: the configuration has no ali_database")
-	}
-	d.hub.store(arrival{task: func(now call.Moment) { err = d.hub.clerk.Rebid(id, now.Elapsed) }})
-	return err
 }

@@ -57,14 +57,33 @@ func (h Hangup) apply(t *Tracker) {
 	e.queueIn(&t.lingering)
 }
 
-func (typing Typing) apply(t *Tracker) {
-	if e := t.byDialog[typing.Dialog]; e != nil {
+// amend changes the record of a dialog that is up.
+func (t *Tracker) amend(d Dialog, change func(*Record)) {
+	if e := t.byDialog[d]; e != nil {
 		t.revise(e)
-		e.TTY = true
-		for _, m := range typing.Messages {
-			e.transcribe(m)
-		}
+		change(&e.Record)
 	}
+}
+
+func (typing Typing) apply(t *Tracker) {
+	t.amend(typing.Dialog, func(r *Record) {
+		r.TTY = true
+		for _, m := range typing.Messages {
+			r.transcribe(m)
+		}
+	})
+}
+
+func (s Sending) apply(t *Tracker) { t.amend(s.Dialog, func(r *Record) { r.transcribe(s.Message) }) }
+func (s Silence) apply(t *Tracker) { t.amend(s.Dialog, func(r *Record) { r.Silent = s.Silent }) }
+func (q Queried) apply(t *Tracker) { t.amend(q.Dialog, func(r *Record) { r.TTYQuery = q.TTYQuery }) }
+
+// DialogOf returns a call's dialog, if that is up.
+func (t *Tracker) DialogOf(id string) Dialog {
+	if e := t.byID[id]; e != nil && e.State != Ended {
+		return e.memo.Dialog
+	}
+	return ""
 }
 
 func (w Warning) apply(t *Tracker) {

@@ -139,6 +139,11 @@ func (r *Record) transcribe(m Message) {
 		r.Transcript = append(slices.Delete(r.Transcript, maxMessages/2, maxMessages/2+1), m)
 		r.warn(fmt.Sprintf("more than %d messages: the first and the latest are kept", maxMessages))
 	default:
-		r.Transcript = append(r.Transcript, m)
+		// A caller's first word is decoded a moment after it began, and we may have written since.
+		i = len(r.Transcript)
+		for i > 0 && !m.At.IsZero() && r.Transcript[i-1].From != m.From && r.Transcript[i-1].At.After(m.At) {
+			i--
+		}
+		r.Transcript = slices.Insert(r.Transcript, i, m)
 	}
 }

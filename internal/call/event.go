@@ -60,6 +60,24 @@ type Typing struct {
 	Messages []Message
 }
 
+// Sending is a message to a dialog's caller that is new, or whose delivery has moved on.
+type Sending struct {
+	Dialog Dialog
+	Message
+}
+
+// Silence says that a caller has made no sound since the answer, or now has.
+type Silence struct {
+	Dialog Dialog
+	Silent bool
+}
+
+// Queried is the progress of a TTY query.
+type Queried struct {
+	Dialog Dialog
+	TTYQuery
+}
+
 // Warning is trouble on a dialog that a person should know of.
 type Warning struct {
 	Dialog Dialog

@@ -18,6 +18,8 @@ type Record struct {
 	Abandoned bool      `json:"abandoned"`
 	Test      bool      `json:"test"`
 	TTY       bool      `json:"tty,omitempty"`
+	Silent    bool      `json:"silent,omitempty"` // the caller has made no sound since the answer
+	TTYQuery  TTYQuery  `json:"tty_query,omitzero"`
 	Outgoing  bool      `json:"outgoing,omitempty"`
 	Dialled   string    `json:"dialled,omitempty"`
 
@@ -136,24 +138,6 @@ const (
 	RoleCallTaker Role = "call_taker"
 	RoleSystem    Role = "system"
 )
-
-// Medium is how words were carried.
-type Medium string
-
-// TTY is Baudot tones in the call's audio.
-const TTY Medium = "tty"
-
-// Message is one turn of a typed conversation.
-type Message struct {
-	At        time.Time `json:"at,omitzero"`
-	From      Role      `json:"from"`
-	Via       Medium    `json:"via"`
-	Text      string    `json:"text"`
-	Alternate string    `json:"alternate,omitempty"` // the other reading, while a TTY's shift is in doubt
-
-	// Turn tells a sender's messages apart, so that one can be revised while it is typed.
-	Turn int `json:"-"`
-}
 
 // Transfer is a call's being passed to another desk or agency.
 type Transfer struct {

@@ -40,6 +40,11 @@ func (calls Restart) apply(t *Tracker) {
 		}
 		if e.memo.Dialog != "" { // its sockets went with the process
 			e.warn("the call was cut off when Spillway stopped unexpectedly: call back")
+			for i := range e.Transcript {
+				if e.Transcript[i].Delivery == Queued {
+					e.Transcript[i].Delivery = Failed
+				}
+			}
 			t.finish(e, Interrupted)
 			continue
 		}

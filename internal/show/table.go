@@ -27,6 +27,15 @@ func Row(p []byte, r *call.Record) ([]byte, error) {
 	if r.Caller.Callback != "" && !r.Caller.CanCallBack {
 		detail("note", "this number cannot be called back")
 	}
+	if r.Silent {
+		detail("note", "the caller made no sound")
+	}
+	if r.Outgoing {
+		detail("note", "outgoing, to "+cmp.Or(r.Dialled, "an unknown number"))
+	}
+	for _, transfer := range r.Transfers {
+		detail("transferred to", transfer.To)
+	}
 	if r.Test {
 		detail("note", "a test call")
 	}
@@ -35,6 +44,9 @@ func Row(p []byte, r *call.Record) ([]byte, error) {
 	}
 	for _, m := range r.Transcript {
 		detail(strings.ReplaceAll(string(m.From), "_", " ")+" by "+strings.ToUpper(string(m.Via)), m.Text)
+		if m.Alternate != "" {
+			detail("  or perhaps", m.Alternate)
+		}
 	}
 	for _, warning := range r.Warnings {
 		detail("warning", warning)

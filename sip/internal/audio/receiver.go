@@ -197,7 +197,7 @@ func (r *Receiver) play(p packet) {
 		if lost > 0 {
 			r.sink.Lose(lost)
 		}
-		r.silence(gap - lost)
+		WriteSilence(r.sink, gap-lost)
 	}
 	r.samples = p.law.appendSamples(r.samples[:0], p.payload)
 	r.sink.Write(r.samples)
@@ -221,13 +221,17 @@ func (r *Receiver) gapBefore(p packet) int {
 	return lost
 }
 
-func (r *Receiver) silence(samples int) {
+var quiet [PacketSamples]int16
+
+// Silence returns a packet's worth of it, which must not be changed.
+func Silence() []int16 { return quiet[:] }
+
+// WriteSilence writes so many samples of it.
+func WriteSilence(sink Sink, samples int) {
 	for ; samples > 0; samples -= len(quiet) {
-		r.sink.Write(quiet[:min(samples, len(quiet))])
+		sink.Write(quiet[:min(samples, len(quiet))])
 	}
 }
-
-var quiet [PacketSamples]int16
 
 // Tick lets time pass without a packet, and reports whether more ticks may yet give audio. When
 // the packets stop, silence follows them, so that the last character typed is not left unread.
@@ -235,7 +239,7 @@ func (r *Receiver) Tick(now time.Duration) bool {
 	r.release(now, false)
 	if r.lastSize > 0 && r.filled == 0 && len(r.waiting) == 0 && now-r.lastAt >= pause {
 		r.filled = samplesIn(pause) - r.lastSize
-		r.silence(r.filled)
+		WriteSilence(r.sink, r.filled)
 	}
 	return len(r.waiting) > 0 || r.lastSize > 0 && r.filled == 0
 }
