@@ -3,7 +3,6 @@ package ali
 import (
 	"cmp"
 	"regexp"
-	"slices"
 	"strings"
 	"time"
 )
@@ -121,26 +120,33 @@ func (c *CDR) readHead(head string) {
 	}
 }
 
-func (c *CDR) readEvents(events []event) {
-	// Lines and trunks answer too, when a transfer or an outgoing call is picked up at the far end.
-	isLine := func(actor string) bool {
-		return slices.ContainsFunc(events, func(e event) bool {
-			return e.verb == verbArrives && e.object == actor || e.actor == actor && (e.verb == "Is Selected By" || e.verb == "Is Released")
-		})
+// trunks returns the actors that are lines or trunks. They answer too, when a transfer or an outgoing
+// call is picked up at the far end.
+func trunks(events []event) map[string]bool {
+	isLine := map[string]bool{}
+	for _, e := range events {
+		switch e.verb {
+		case verbArrives:
+			isLine[e.object] = true
+		case "Is Selected By", "Is Released":
+			isLine[e.actor] = true
+		}
 	}
+	return isLine
+}
+
+func (c *CDR) readEvents(events []event) {
+	isLine := trunks(events)
 	arrived, answered := false, false
 	for _, e := range events {
-		if c.Started.IsZero() {
-			c.Started = e.at
-		}
 		if !e.at.IsZero() {
-			c.Ended = e.at
+			c.Started, c.Ended = cmp.Or(c.Started, e.at), e.at
 		}
 		switch e.verb {
 		case verbArrives:
 			arrived = true
 		case "Picks Up", "Answers":
-			byDesk := e.verb == "Picks Up" || !isLine(e.actor)
+			byDesk := e.verb == "Picks Up" || !isLine[e.actor]
 			if byDesk && !c.Outgoing {
 				c.Position = deskNumber(e.actor)
 			}

@@ -11,6 +11,7 @@ import (
 
 	"spillway/ali"
 	"spillway/internal/api"
+	"spillway/internal/cad"
 	"spillway/internal/journal"
 	"spillway/internal/lookup"
 	"spillway/internal/textfile"
@@ -36,18 +37,7 @@ func check(c *Config, w *walker, overridden map[string]string) {
 		k.database(c.Database)
 	}
 	for i, output := range c.CAD {
-		key := fmt.Sprintf("cad[%d]", i)
-		k.claim(key+".name", "output", output.Name)
-		k.claim(key+".path", "file", output.Path)
-		if name := filepath.Base(output.Path); filepath.Dir(output.Path) == filepath.Clean(c.DataDir) && (strings.HasPrefix(name, journal.FileName) || name == "lock") {
-			k.wrong(key+".path", "is a file of the journal: name another, like calls.jsonl")
-		}
-		if info, err := os.Stat(output.Path); err == nil && info.IsDir() {
-			k.wrong(key+".path", "is a folder: name a file, like %s", filepath.Join(output.Path, "calls.jsonl"))
-		}
-		if output.Type == "jsonl" && output.Path == "" && len(w.mistakesOf(key)) == 0 {
-			k.wrong(key, `has no path: add "path: calls.jsonl"`)
-		}
+		k.output(fmt.Sprintf("cad[%d]", i), output, c.DataDir)
 	}
 	if c.SIP != nil {
 		for i, endpoint := range c.SIP.Listen {
@@ -62,6 +52,20 @@ func check(c *Config, w *walker, overridden map[string]string) {
 	}
 	if c.HTTP != nil && c.HTTP.Listen != "" {
 		k.http(c.HTTP)
+	}
+}
+
+func (k checker) output(key string, output cad.Settings, dataDir string) {
+	k.claim(key+".name", "output", output.Name)
+	k.claim(key+".path", "file", output.Path)
+	info, err := os.Stat(output.Path)
+	switch name := filepath.Base(output.Path); {
+	case output.Path == "" && len(k.mistakesOf(key)) == 0 && output.Type == "jsonl":
+		k.wrong(key, `has no path: add "path: calls.jsonl"`)
+	case err == nil && info.IsDir():
+		k.wrong(key+".path", "is a folder: name a file, like %s", filepath.Join(output.Path, "calls.jsonl"))
+	case filepath.Dir(output.Path) == filepath.Clean(dataDir) && (strings.HasPrefix(name, journal.FileName) || name == "lock"):
+		k.wrong(key+".path", "is a file of the journal: name another, like calls.jsonl")
 	}
 }
 

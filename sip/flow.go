@@ -54,7 +54,7 @@ func (f *flow) run() {
 	f.readUntil(time.Now().Add(drainWait))
 	f.ear.finish()
 	f.listen(time.Now())
-	f.keyboard.finish()
+	f.abandon()
 }
 
 // readUntil takes packets until the deadline. If that has passed it still takes those that have

@@ -138,8 +138,8 @@ func (k *keyboard) giveUp() {
 	}
 }
 
-// finish accounts for what the end of the call has cut short.
-func (k *keyboard) finish() {
+// abandon accounts for what the end of the call has cut short.
+func (k *keyboard) abandon() {
 	for _, m := range k.typist.Unsent() {
 		k.mark(m.ID, call.Failed)
 	}

@@ -26,8 +26,8 @@ const (
 	clocksAgree = 10 * time.Minute
 	// clockSlack is how far two such clocks may still be apart.
 	clockSlack = 30 * time.Second
-	// sameHour is how far apart two reports of one caller's one call may seem where times are uncertain.
-	sameHour = time.Hour
+	// sameCaller is how far apart two reports of one caller's one call may seem where times are uncertain.
+	sameCaller = time.Hour
 )
 
 func (s *Summary) apply(t *Tracker) {
@@ -106,7 +106,7 @@ func (t *Tracker) summarised(s *Summary) (best *entry) {
 			case !possible || e.CDR != "" || e.contradicts(r):
 				continue
 			case slices.ContainsFunc(s.Spills, func(section *Spill) bool { return sameText(section.Raw, e.Raw) }):
-			case key == r.Caller.Callback && key == e.Caller.Callback && r.hasOwnNumber() && apart <= sameHour:
+			case r.hasOwnNumber() && e.Caller.Callback == r.Caller.Callback && apart <= sameCaller:
 			case key == r.Caller.PANI && e.sharesPANI(r, key) && apart <= t.rules.PANIWindow:
 			default:
 				continue

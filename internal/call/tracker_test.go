@@ -154,7 +154,8 @@ func invite(d Dialog, callback, pani string) *Invite {
 
 func erase(position string) Erase { return Erase{"cpe", position} }
 func bye(d Dialog) Hangup         { return Hangup{Dialog: d, Reason: CallerHungUp} }
-func cancel(d Dialog) Hangup      { return Hangup{Dialog: d, Reason: CallerHungUp, Abandoned: true} }
+
+var cancelA = Hangup{Dialog: "a", Reason: CallerHungUp, Abandoned: true}
 
 func TestOneCallOneRecord(t *testing.T) {
 	vehicle := func(position string, lat float64) *Spill {
@@ -217,11 +218,11 @@ func TestOneCallOneRecord(t *testing.T) {
 			"ringing ann/ @01 12 sip ~2; ringing ann/ @02 12 sip ~1"},
 		"a spill that may be either's": {steps{invite("a", ann, ""), invite("b", ann, ""), home("01", ann, "12")},
 			"ringing ann/ @ sip ~2 ~3; ringing ann/ @ sip ~1 ~3; active ann/ @01 12 ~2 ~1"},
-		"the spill trails a hang-up": {steps{invite("a", ann, ""), cancel("a"), 2 * time.Second, home("01", ann, "12"), erase("01")},
+		"the spill trails a hang-up": {steps{invite("a", ann, ""), cancelA, 2 * time.Second, home("01", ann, "12"), erase("01")},
 			"abandoned ann/ @01 12 sip"},
-		"but not by long":         {steps{invite("a", ann, ""), cancel("a"), time.Minute, home("01", ann, "12")}, "abandoned ann/ @ sip; active ann/ @01 12"},
+		"but not by long":         {steps{invite("a", ann, ""), cancelA, time.Minute, home("01", ann, "12")}, "abandoned ann/ @ sip; active ann/ @01 12"},
 		"a resend trails the BYE": {steps{invite("a", ann, ""), home("01", ann, "12"), bye("a"), home("01", ann, "12")}, "ended ann/ @01 12 sip"},
-		"a redial gets the trailing spill too": {steps{invite("a", ann, ""), cancel("a"), home("01", ann, "12"), invite("b", ann, "")},
+		"a redial gets the trailing spill too": {steps{invite("a", ann, ""), cancelA, home("01", ann, "12"), invite("b", ann, "")},
 			"abandoned ann/ @01 12 sip ~2; ringing ann/ @01 12 sip ~1"},
 		"a redial from elsewhere": {steps{phaseII("01", ann, pani1, 38), invite("a", ann, ""), bye("a"), phaseII("01", ann, pani1, 39), invite("b", ann, "")},
 			"ended ann/p1 @01 caller38 sip ~2; ringing ann/p1 @01 caller39 sip ~1"},
@@ -237,7 +238,7 @@ func TestOneCallOneRecord(t *testing.T) {
 
 		"an INVITE from a pANI that is then reused": {steps{phaseI("01", ann, pani1), invite("a", "", pani1), phaseII("02", bob, pani1, 38)},
 			"ringing ann/p1 @01 tower30 sip ~2; active bob/p1 @02 caller38 ~1"},
-		"a trailing spill is not the next pANI user's": {steps{invite("a", "", pani1), cancel("a"), phaseI("01", ann, pani1), invite("b", "", pani1)},
+		"a trailing spill is not the next pANI user's": {steps{invite("a", "", pani1), cancelA, phaseI("01", ann, pani1), invite("b", "", pani1)},
 			"abandoned ann/p1 @01 tower30 sip ~2; ringing /p1 @ sip ~1"},
 		"two dialogs, one pANI, one queue position": {steps{invite("a", "", pani1), phaseII("00", "", pani1, 38), time.Minute, invite("b", "", pani1), phaseII("00", "", pani1, 44)},
 			"ringing /p1 @00 caller38 sip ~2 ~3; ringing /p1 @ sip ~1 ~3; active /p1 @00 caller44 ~2 ~1"},

@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 )
 
@@ -52,7 +53,7 @@ func (d *dump) read(out, line []byte) ([]byte, error) {
 	for ; d.repeating && d.next < offset; d.next += int64(len(d.last)) {
 		out = append(out, d.last...)
 	}
-	d.last, _ = hex.AppendDecode(d.last[:0], bytes.ReplaceAll(append(m[2][:len(m[2]):len(m[2])], m[4]...), []byte{' '}, nil))
+	d.last, _ = hex.AppendDecode(d.last[:0], bytes.ReplaceAll(slices.Concat(m[2], m[4]), []byte{' '}, nil))
 	d.next, d.repeating = offset+int64(len(d.last)), false
 	return append(out, d.last...), nil
 }

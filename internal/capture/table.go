@@ -32,11 +32,12 @@ func detectTable(head []byte) undo {
 				return out, err
 			}
 			line, _ := table.FieldPos(0)
-			id, err := strconv.ParseInt(row[0], 10, 64)
+			id, notID := strconv.ParseInt(row[0], 10, 64)
+			heading := notID != nil || len(row) < 2
 			switch {
 			case table.InputOffset()-before > ali.MaxBlock:
 				return out, fmt.Errorf("line %d: %w", line, errLongRow)
-			case err != nil || len(row) < 2: // the heading
+			case heading:
 				return out, nil
 			case id < last:
 				// Out of order, one call's events would be read with another's location.
