@@ -7,5 +7,6 @@
 //   - a [Receiver] adds the link's protocol: ACK and NAK, and the wait for a resend;
 //   - a [Reader] turns a frame's text into fields by a [Layout], which is a data file.
 //
+// [Reader.ReadCDR] reads the blocks of a call detail record, and [Query] asks an ALI database.
 // [Layout.Write] and [Frame.Append] go the other way. Nothing here does I/O or reads a clock.
 package ali

@@ -69,8 +69,6 @@ func Load(path string) (*Config, error) {
 }
 
 func parseYAML(path string, text []byte) (*yaml.Node, error) {
-	// Text pasted from a web page or a mail is indented with no-break spaces.
-	text = bytes.ReplaceAll(text, []byte("\u00a0"), []byte(" "))
 	decoder := yaml.NewDecoder(bytes.NewReader(text))
 	var root *yaml.Node
 	for {

@@ -93,6 +93,9 @@ func TestSavedByNotepad(t *testing.T) {
 			t.Errorf("%s: %+v, %v", name, got, err)
 		}
 	}
+	if got, err := loadIn(t, dir, strings.ReplaceAll(text, "  ", "\u00a0 ")+"\x1a"); err != nil || !reflect.DeepEqual(got, want) {
+		t.Errorf("no-break spaces: %v", err)
+	}
 	if got, err := loadIn(t, dir, "# caf\xe9, in a code page\n"+text); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("a comment in a code page: %v", err)
 	}

@@ -2,16 +2,15 @@ package main
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 
 	"github.com/spf13/cobra"
 
 	"spillway/drivers/wav"
 	"spillway/internal/recording"
+	"spillway/internal/textfile"
 	"spillway/tty"
 )
 
@@ -75,8 +74,5 @@ func ttyFileError(name string, err error) error {
 	if err == nil {
 		return nil
 	}
-	if system, ok := errors.AsType[*fs.PathError](err); ok {
-		return fmt.Errorf("%s: %w; check the path and its permissions", name, system.Err)
-	}
-	return fmt.Errorf("%s: %w", name, err)
+	return fmt.Errorf("%s: %w", name, textfile.Explain(err))
 }

@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"strings"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
@@ -34,9 +35,11 @@ func Read(path string, limit int) ([]byte, error) {
 		from = unicode.UTF8
 	}
 	text, err := from.NewDecoder().Bytes(raw)
-	text = bytes.TrimSuffix(text, []byte{0x1a}) // the end-of-file mark of DOS
-	return bytes.ReplaceAll(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")), []byte("\r"), []byte("\n")), err
+	return []byte(plain.Replace(string(text))), err
 }
+
+// plain also drops the end-of-file mark of DOS, and the no-break spaces of text pasted from a web page.
+var plain = strings.NewReplacer("\r\n", "\n", "\r", "\n", "\x1a", "", "\u00a0", " ")
 
 // Detect returns the encoding that a file's first bytes show, or nil if they show none. UTF-16
 // without a byte-order mark shows itself by the zero in every other byte.
