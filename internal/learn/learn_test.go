@@ -65,7 +65,9 @@ func drawSpill(t *rapid.T, class string, n int) ali.Spill {
 		s.Service, s.PANI = ali.VoIP, pani
 		s.Fix = ali.Fix{Lat: degrees(25, 49), Lon: -degrees(70, 124), UncertaintyM: 5}
 	}
-	s.Class = class
+	if s.Class = class; class == "WPH2" && n >= 10 { // only further spills have a height
+		s.Fix.AltitudeM, s.Fix.AltitudeErrorM = 155, 4.671580314524
+	}
 	s.Address.Street = rapid.SampledFrom([]string{"W LARKSPUR LN", "X ST", "MOUNT MERIDIAN CONSERVANCY PKWY"}).Draw(t, "street")
 	s.Address.Street = s.Address.Street[:min(len(s.Address.Street), 20)]
 	s.Address.Detail = rapid.SampledFrom([]string{"", "APT 4B", "BLDG Z 12 REAR DOOR"}).Draw(t, "detail")
@@ -123,6 +125,23 @@ func TestDraftReadsFurtherSpills(t *testing.T) {
 			})
 		}
 	}
+}
+
+// An agency's number beside a pANI in both places once passed for proof that line 1 is the pANI.
+func TestAgencyNumberProvesNothing(t *testing.T) {
+	write := func(s ali.Spill) string {
+		if s.Service == ali.VoIP && s.Callback < "3035550111" {
+			s.Callback = ""
+		}
+		return ali.LayoutNamed("30w").Write(s) + " 303-555-0100"
+	}
+	rapid.Check(t, func(t *rapid.T) {
+		want := drawSpill(t, "VOIP", 20)
+		got := learnFrom(t, write, []string{"RESD", "WPH2", "VOIP"}).Read(ali.Frame{Text: write(want)})
+		if got.Callback != want.Callback || got.PANI != want.PANI {
+			t.Fatalf("callback %q, pANI %q", got.Callback, got.PANI)
+		}
+	})
 }
 
 func TestRefusals(t *testing.T) {

@@ -51,7 +51,8 @@ func (sh *sheet) placeMeasures() {
 		grow(g, g.from-1) // for a third digit of longitude, if it is set flush right
 	}
 	for _, g := range gauges {
-		for g.to-g.from < measureWidth && (grow(g, g.to) || grow(g, g.from-1)) {
+		for room := true; room && g.to-g.from < measureWidth; {
+			room = grow(g, g.to) || grow(g, g.from-1)
 		}
 	}
 	for _, g := range gauges {
@@ -102,7 +103,12 @@ func (sh *sheet) placeGauge(g *gauge) {
 		}
 		return !wholeFigure.MatchString(sc.cut(g.place))
 	})
+	rest := place{g.line, g.from, sh.widths[g.line]}
 	switch {
+	case g.field == "altitude" && sh.constant(g.label) && sh.holdsOnlyAltitude(rest):
+		sh.add(span{place: g.label.place, text: g.label.text})
+		sh.add(span{place: rest, text: "{altitude}+/-{altitude_error}"})
+		sh.add(span{place: rest, field: g.field})
 	case g.from == g.to:
 	case g.label.text == "":
 		sh.add(span{place: g.place, field: g.field})
@@ -117,7 +123,15 @@ func (sh *sheet) placeGauge(g *gauge) {
 	}
 }
 
-// excuseUnit allows for a unit or a label that touches a figure, as in 90% or 155+/-4.
+var altitude = regexp.MustCompile(`^ *(?:` + figureValue + `(?:\+/-[\d.]+)?)? *$`)
+
+// holdsOnlyAltitude reports whether a place has room for a height with its error, which only some
+// calls give, and never holds anything else.
+func (sh *sheet) holdsOnlyAltitude(p place) bool {
+	return p.to-p.from > measureWidth && sh.count(func(sc *screen) bool { return !altitude.MatchString(sc.cut(p)) }) == 0
+}
+
+// excuseUnit allows for a unit that touches a figure, as in 90%.
 func (sh *sheet) excuseUnit(g *gauge) {
 	after := place{g.line, g.to, g.to + 1}
 	touched := sh.count(func(sc *screen) bool {

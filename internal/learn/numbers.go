@@ -64,9 +64,14 @@ func (sh *sheet) placeNumbers() {
 	if len(slots) == 0 {
 		return
 	}
-	for i, s := range slots {
+	first := slots[0]
+	slots = slices.DeleteFunc(slots, func(s *slot) bool {
+		holdsPANIs := sh.count(func(sc *screen) bool { return ali.LooksLikePANI(s.number(sc)) }) > 0
+		return s != first && s.says == "" && !holdsPANIs && !sh.followsTheCaller(s, first)
+	})
+	for _, s := range slots {
 		switch {
-		case s.says == "callback", i == 0 && s.says != "pani":
+		case s.says == "callback", s == first && s.says != "pani":
 			s.roles[ali.Wireline] = "callback"
 		case s.says == "pilot":
 			s.roles[ali.Wireline] = "pilot"

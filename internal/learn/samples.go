@@ -16,6 +16,8 @@ const (
 	minSpills = 5
 	// maxSpills is for each kind of service, so that a rare kind late in a capture still counts.
 	maxSpills = 200
+	// maxOffered is how far that search goes.
+	maxOffered = 10_000
 	// What lies beyond these is ignored. The largest real screen has 20 lines of 40 columns.
 	maxLines   = 48
 	maxColumns = 256
@@ -26,6 +28,7 @@ type Samples struct {
 	screens []*screen
 	seen    map[string]bool
 	count   map[ali.Service]int
+	offered int
 }
 
 // Read adds the spills of a capture, and those inside its CDR blocks.
@@ -69,7 +72,7 @@ func (s *Samples) Add(text string) {
 	if s.seen == nil {
 		s.seen, s.count = map[string]bool{}, map[ali.Service]int{}
 	}
-	if s.seen[text] {
+	if s.offered++; s.seen[text] || s.offered > maxOffered {
 		return
 	}
 	inferred := ali.NewReader().Read(ali.Frame{Text: text})
