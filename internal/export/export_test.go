@@ -124,9 +124,10 @@ func TestFramingIsKept(t *testing.T) {
 	framing := strings.NewReplacer("<", "\x02", ">", "\x03")
 	for line, want := range map[string]string{
 		"<101\rJO DOE 303-555-0116>\r\n<102\rRESD>\r\n": "<101\r       290-555-0100>\r\n<102\rRESD>\r\n",
-		"<H>K<E01>G":                "<H>K<E01>G",
-		"<101\rWPH2 JO>!":           "<101\rWPH2   >#",
-		"LAT:+38.1234 X-104.123456": "LAT:+30.0001 X-060.000100",
+		"ALI, ANI COIN CO\r0116 COIN\r":                 "                \r     COIN\r",
+		"<H>K<E01>G":                                    "<H>K<E01>G",
+		"<101\rWPH2 JO>!":                               "<101\rWPH2   >#",
+		"LAT:+38.1234 X-104.123456":                     "LAT:+30.0001 X-060.000100",
 	} {
 		got := exported(t, []byte(framing.Replace(line)), 1, Options{Raw: true, Anonymise: true})
 		if string(got) != framing.Replace(want) {

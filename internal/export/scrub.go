@@ -15,15 +15,23 @@ const (
 	verbs = `Arrives On|Starts|Goes O(?:ff|n) Hook|Queue In|Queue Out \((?:Answered|Line Hung Up|Overflow)\)|Picks Up|` +
 		`Cellular Call|Dials|Calls|Is Ringing|Answers|Ringback|In Hung Up Call|Puts On Hold|Retrieves|` +
 		`Barges In Conference|Is Selected By|Is Transferred To|Is a TTY Call|Hangs Up|Releases|Is Released|Finishes|CPN:`
-	words = `RESD|BUSN|PBX[BR]|CNTX|COIN|RESX|BSNX|WRLS|W911|WPH[12]|MOBL|WCVC|WDL[12]|V[Oo]IP|VRES|VBUS|VMBL|VNOM|VENT|TLMA|TELM|TEXT|` +
+	words = `RESD|BUSN|PBX[BR]|CNTX|RESX|BSNX|WRLS|W911|WPH[12]|MOBL|WCVC|WDL[12]|V[Oo]IP|VRES|VBUS|VMBL|VNOM|TLMA|TELM|` +
 		`NO RECORD FOUND|RECORD NOT FOUND|NO ALI|ALI Information|TTY Conversation|SIP Call IDs|Time Stamp|Caller ID|` +
-		`(?:Initial |Rebid )?ALI|ANI|CPN|CBN|ESN|LEC|ONSTR|Z?UNC|CF|ESRK|ESRD|ESQK`
+		`(?:Initial|Rebid) ALI|CPN|CBN|ESN|LEC|ONSTR|Z?UNC|CF|ESRK|ESRD|ESQK`
 	labels = `(?:CALLBK|CALLBACK|TEL|PSAP|LAT|LON|ELV|COF|COP|CNF|UF|COS|X|Y|Z|Name|Township|Comments|LAW|FIR|EMS|LocTechn|I?MIN)[:=]|(?:P|ALT)#|PAY\$`
 )
 
 // harmless is all that is kept of text that no layout reads.
 var harmless = regexp.MustCompile(stamp + `|\b[SC] {1,4}` + clock + `|\b` + clock + `|\b(?:` + words + `)\b|\b(?:` + labels + `)|` +
 	`\b\d{1,3}% sure (?:caller|tower)|\bwithin \d{1,5}(?:\.\d+)? meters|===== (?:CDR|AGENT) (?:BEGIN|END)|=====|---|\.{5}|[>\r\n]`)
+
+// equivocal are labels and classes that may also be a person's name or words. Each is kept only
+// where it stands as a label or a class would.
+var equivocal = []*regexp.Regexp{
+	regexp.MustCompile(`\b(ANI)[ :=]+\(?\d{3}`),
+	regexp.MustCompile(`[\r\n](ALI):?[\r\n]`),
+	regexp.MustCompile(`(?:\d |  |[:=])(COIN|TEXT|VENT)(?: \d|[\r\n]|$)`),
+}
 
 var (
 	numberText  = regexp.MustCompile(`(?:\(\d{3}\) ?|\d{3}[-. ]?)\d{3}[-. ]?\d{4}\b`)
@@ -46,6 +54,11 @@ func (d *disguise) scrub(original string) string {
 	text, out := string(ascii), bytes.Repeat([]byte{' '}, len(original))
 	for _, at := range harmless.FindAllStringIndex(text, -1) {
 		copy(out[at[0]:], text[at[0]:at[1]])
+	}
+	for _, pattern := range equivocal {
+		for _, at := range pattern.FindAllStringSubmatchIndex(text, -1) {
+			copy(out[at[2]:], text[at[2]:at[3]])
+		}
 	}
 	for _, at := range numberText.FindAllStringIndex(text, -1) {
 		copy(out[at[0]:], d.punctuatedNumber(text[at[0]:at[1]]))
