@@ -94,14 +94,16 @@ func (e *ear) take(p []byte) {
 	if e.step != listen {
 		return
 	}
-	wasSettled := e.Settled
+	before := e.Findings
 	switch e.step = e.hear(p, time.Since(e.began)); {
 	case e.step == retune:
 		e.note("That was garbage.")
 		e.hangUp()
 	case e.step == finish:
 		e.hangUp()
-	case e.Settled && !wasSettled:
+	case e.Settled && !before.Settled:
 		e.note("The line is readable. Waiting for a spill: make a test call, or press Ctrl-C for what is known.")
+	case !e.tunable && e.Garbage != "" && before.Garbage == "":
+		e.note("Bytes are coming, but no frame yet. If this lasts, check the serial server's speed.")
 	}
 }

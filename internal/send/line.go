@@ -69,8 +69,10 @@ func (l *line) play(ctx context.Context, f *capture.File) error {
 		return nil
 	})
 	switch {
-	case err != nil || proven:
+	case err != nil:
 		return err
+	case proven:
+		return sleepUntil(ctx, l.busy) // closing a port can discard what it has yet to send
 	case f.Kind == capture.Packets:
 		return f.Blame(errors.New("it holds no spills over TCP: check the capture's filter"))
 	}
@@ -85,13 +87,13 @@ func (l *line) send(ctx context.Context, p tape.Piece) error {
 	}
 	if frame.Damage == ali.NoStart { // CDR, or noise: nothing answers it
 		l.totals.OtherBytes += len(p.Bytes)
-		return l.write(p.Bytes)
+		return l.write(ctx, p.Bytes)
 	}
 	l.totals.Frames++
 	attempt := Attempt{Number: l.totals.Frames, Frame: frame}
 	for again := true; again; attempt.Resend++ {
 		var err error
-		if attempt.Answer, err = l.exchange(p.Bytes); err != nil {
+		if attempt.Answer, err = l.exchange(ctx, p.Bytes); err != nil {
 			return fmt.Errorf("at frame %d, %w", attempt.Number, err)
 		}
 		// A frame that the capture holds damaged would be as damaged the next time.
@@ -118,19 +120,23 @@ func (l *line) pace(ctx context.Context, p tape.Piece, takesTurn bool) error {
 	if l.due = l.due.Add(time.Duration(float64(gap) / l.Speed)); gap > 0 {
 		l.last = p.At
 	}
+	return sleepUntil(ctx, l.due)
+}
+
+func sleepUntil(ctx context.Context, t time.Time) error {
 	select {
-	case <-time.After(time.Until(l.due)):
+	case <-time.After(time.Until(t)):
 		return nil
 	case <-ctx.Done():
 		return ctx.Err()
 	}
 }
 
-func (l *line) exchange(frame []byte) (Answer, error) {
+func (l *line) exchange(ctx context.Context, frame []byte) (Answer, error) {
 	for len(l.answers) > 0 { // late ones, which must not be credited to this frame
 		<-l.answers
 	}
-	if err := l.write(frame); err != nil || l.Wait == 0 {
+	if err := l.write(ctx, frame); err != nil || l.Wait == 0 {
 		return NotAwaited, err
 	}
 	select {
@@ -158,8 +164,10 @@ func (l *line) wireTime(n int) time.Duration {
 }
 
 // write first waits for the line to be free, so that a port's buffer never fills.
-func (l *line) write(p []byte) error {
-	time.Sleep(time.Until(l.busy))
+func (l *line) write(ctx context.Context, p []byte) error {
+	if err := sleepUntil(ctx, l.busy); err != nil {
+		return err
+	}
 	l.busy = time.Now().Add(l.wireTime(len(p)))
 	for began := time.Now(); ; {
 		n, err := l.conn.Write(p)
