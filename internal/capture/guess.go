@@ -56,7 +56,7 @@ func Guess(p []byte, counts ali.Counts) string {
 	case text > most:
 		return "it is text with no frame, number or address in it: check that this is the ALI port, and that control characters are kept"
 	case coarse > len(p)*2/3:
-		return `it looks like a line read at too high a speed: try a lower baud rate, or run "spillway probe"`
+		return `it looks like a line read at the wrong speed, most likely too high: find the right one with "spillway probe"`
 	}
-	return `it looks like a line read at the wrong speed, most likely too low: try a higher baud rate, or run "spillway probe"`
+	return `it looks like a line read at the wrong speed: find the right one with "spillway probe"`
 }

@@ -222,7 +222,7 @@ func misread(sent string, ratio float64) (got []byte) {
 func TestFileWithNoSpillsSaysWhy(t *testing.T) {
 	feed := captures(t)["30w.bin"]
 	for capture, want := range map[string]string{
-		string(misread(feed, 4)):                        "too high a speed",
+		string(misread(feed, 4)):                        "most likely too high",
 		string(misread(feed, 0.25)):                     "wrong speed",
 		strings.Repeat("\x02H\x03K", 20):                "only heartbeats",
 		strings.Repeat("\x06", 20):                      "the other wire",

@@ -109,7 +109,7 @@ func (m *message) readStart(line string) bool {
 	words := strings.Fields(line)
 	if len(words) >= 2 && strings.EqualFold(words[0], "SIP/2.0") {
 		code, err := strconv.Atoi(words[1])
-		m.start = fmt.Sprintf("SIP/2.0 %d %s", code, strings.Join(words[2:], " "))
+		m.start = fmt.Sprintf("SIP/2.0 %d -", code) // sipgo takes a response for a request if its phrase begins with SIP
 		return err == nil && code >= 100 && code <= 699
 	}
 	if len(words) < 3 || !strings.EqualFold(words[len(words)-1], "SIP/2.0") || !isToken(words[0]) {

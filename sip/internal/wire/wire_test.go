@@ -165,6 +165,7 @@ func TestAnySplitGivesTheSameMessages(t *testing.T) {
 
 func FuzzRepair(f *testing.F) {
 	f.Add([]byte(invite))
+	f.Add([]byte("SIP/2.0 100 sip"))
 	f.Add([]byte("SIP/2.0 200 OK\nv: SIP/2.0/TCP [::1]:5;x, a\nf: \"a\\\"\" <sip:[\n\n"))
 	f.Fuzz(func(t *testing.T, raw []byte) {
 		repaired := Repair(raw, path)
