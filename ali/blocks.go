@@ -18,6 +18,10 @@ const (
 )
 
 var (
+	wholeRule = strings.Repeat("---   ", 12) + "---"
+	// blockEnd is a block's last line, with its line end.
+	blockEnd = regexp.MustCompile(`(?:` + vestaRule + `|` + viperEnd + ` =*) *[\r\n]`)
+
 	vestaTime   = regexp.MustCompile(`[A-Z][a-z]{2}/\d\d/\d\d \d\d:\d\d:\d\d`)
 	vestaNumber = regexp.MustCompile(`(?:^|[\r\n])(?:ANI|Caller ID) {5}`)
 )
@@ -49,6 +53,10 @@ func (b *blocks) append(done []Frame, text string) []Frame {
 	text = b.line + text
 	for {
 		line, rest, whole := cutLine(text)
+		if before, _, found := strings.Cut(line, wholeRule); found && len(line) > 2*len(wholeRule) { // an export has lost the breaks round it
+			done, text = b.add(b.add(done, before), wholeRule), text[len(before)+len(wholeRule):]
+			continue
+		}
 		// A CR may be half of a CRLF. A rule needs no line end: the next may be an hour away.
 		if halfEnd := rest == "" && strings.HasSuffix(text, "\r"); (!whole || halfEnd) && !b.endsAt(line) && len(line) < MaxBlock {
 			b.line = text

@@ -1,6 +1,7 @@
 package ali
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -76,7 +77,7 @@ func (r *Reader) readViper(c *CDR, f Frame) {
 const foldWidth = 40
 
 // readSection reads the spills of one ALI section. Stray empty lines come anywhere, but an editor
-// that trims spaces makes a screen's own blank lines empty too, so both readings are tried.
+// that trims spaces makes a screen's own blank lines empty too, so several readings are tried.
 func (r *Reader) readSection(c *CDR, section string, cut bool) {
 	damage := Intact
 	if cut {
@@ -89,30 +90,44 @@ func (r *Reader) readSection(c *CDR, section string, cut bool) {
 		folded = append(folded, string(row))
 	}
 
+	// Where nearly every line has the full width, any other is a stray.
+	full := slices.DeleteFunc(slices.Clone(dense), func(line string) bool { return len(line) != foldWidth })
+	readings := [][]string{dense, folded, lines}
+	if len(full) >= len(dense)*4/5 {
+		readings = append(readings, full)
+	}
+
 	var best []Spill
-	fewest := -1
-	for _, reading := range [][]string{dense, folded, lines} {
-		var spills []Spill
-		misfits := 0
-		for _, screen := range splitScreens(strings.Join(reading, "\n")) {
-			if isBlank(screen) {
-				continue
-			}
-			spill := r.Read(Frame{Text: strings.TrimSuffix(screen, "\n"), Damage: damage})
-			spills = append(spills, spill)
-			if spill.Inferred {
-				misfits++
-			}
-			if spill.Misfit {
-				misfits++
-			}
-		}
-		if fewest < 0 || misfits < fewest {
+	fewest := math.MaxInt
+	for i := 0; i < len(readings) && fewest > 0; i++ {
+		if spills, misfits := r.readScreens(readings[i], damage); misfits < fewest {
 			best, fewest = spills, misfits
 		}
-		if fewest == 0 {
-			break
+	}
+	for i := 0; i < len(lines) && len(lines) <= maxLines && fewest > 0; i++ {
+		if !isBlank(lines[i]) {
+			continue
+		}
+		without := Frame{Text: strings.Join(slices.Delete(slices.Clone(lines), i, i+1), "\n"), Damage: damage}
+		if spill, fits := r.lay(without); fits && !spill.Misfit && len(best) == 1 {
+			best, fewest = []Spill{r.Read(without)}, 0
 		}
 	}
 	c.Spills = append(c.Spills, best...)
+}
+
+// readScreens returns the spills in some lines, and a measure of how badly they fit.
+func (r *Reader) readScreens(lines []string, damage Damage) (spills []Spill, misfits int) {
+	for _, screen := range splitScreens(strings.Join(lines, "\n")) {
+		if isBlank(screen) {
+			continue
+		}
+		spill := r.Read(Frame{Text: strings.TrimSuffix(screen, "\n"), Damage: damage})
+		if spills = append(spills, spill); spill.Inferred {
+			misfits += 2
+		} else if spill.Misfit {
+			misfits++
+		}
+	}
+	return spills, misfits
 }

@@ -2,6 +2,7 @@ package ali
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -99,18 +100,19 @@ func TestVesta(t *testing.T) {
 	const caller = "3035550175/3035110177 "
 	tty := fmt.Sprintf("TTY Conversation\r\n%-80s\r\n%-80s\r\n%-80s\r\n", "S 23:59:59 04 > 911 GA", "C 00:00:01 04 > HELP.....", "C 00:00:02 04 > 41 ELM GA")
 	for name, tc := range map[string]struct{ block, want string }{
-		"answered": {usual, caller + "@04 0 4 6 cbn40:38 []"},
-		"rebids":   {vesta(numbers, slices.Concat(answered, finishes), section(38), section(39)), caller + "@04 0 4 6 cbn40:38 [] cbn40:39 []"},
+		"answered": {usual, caller + "@04 0 3 6 cbn40:38 []"},
+		"rebids":   {vesta(numbers, slices.Concat(answered, finishes), section(38), section(39)), caller + "@04 0 3 6 cbn40:38 [] cbn40:39 []"},
 		"rebids under one heading": {vesta(numbers, slices.Concat(answered, finishes), section(38)+strings.TrimPrefix(section(39), headingALI+"\r\n")),
-			caller + "@04 0 4 6 cbn40:38 [] cbn40:39 []"},
+			caller + "@04 0 3 6 cbn40:38 [] cbn40:39 []"},
 		"abandoned, and rung back": {vesta(numbers, slices.Concat(arrives, []string{"CITY-911|Queue Out (Line Hung Up)|TRUNK3", "DESK 02|Answers",
 			"DESK 02|In Hung Up Call", "DESK 02|Dials|93035550175", "LINE 9|Is Selected By|DESK 02", "LINE 9|Answers"}, finishes)), caller + "@02 0 - 10 abandoned"},
 		"transferred": {vesta(numbers, slices.Concat(answered, []string{"LINE 9|Is Selected By|FRONT DESK 04", "TRUNK3|Is Transferred To|STATE PATROL", "LINE 9|Answers"}, finishes)),
-			caller + "@04 0 4 9 to STATE PATROL 6"},
+			caller + "@04 0 3 9 to STATE PATROL 6"},
 		"TTY, past midnight": {vesta(numbers, slices.Concat(answered, finishes), tty),
-			caller + `@04 0 4 6 4:false:"911 GA" 6:true:"HELP....." 7:true:"41 ELM GA"`},
-		"wireline":             {vesta("ANI|3035550116\n", slices.Concat(answered, finishes)), "3035550116/ @04 0 4 6"},
-		"a plain-looking pANI": {vesta("ANI|3035550109\n", slices.Concat(answered, []string{"Call 7|Cellular Call"}, finishes)), "/3035550109 @04 0 4 7"},
+			caller + `@04 0 3 6 4:false:"911 GA" 6:true:"HELP....." 7:true:"41 ELM GA"`},
+		"overflowed":           {vesta(numbers, slices.Concat(arrives, []string{"CITY-911|Queue Out (Overflow)"}, finishes)), caller + "@ 0 - 5"},
+		"wireline":             {vesta("ANI|3035550116\n", slices.Concat(answered, finishes)), "3035550116/ @04 0 3 6"},
+		"a plain-looking pANI": {vesta("ANI|3035550109\n", slices.Concat(answered, []string{"Call 7|Cellular Call"}, finishes)), "/3035550109 @04 0 3 7"},
 		"administrative": {vesta("Caller ID|3035550120\nName:|SAMPLE, ANI\n", slices.Concat(arrives[:1], []string{"DESK 03|Is Ringing", "DESK 03|Answers"}, finishes)),
 			"3035550120/ SAMPLE, ANI @03 0 2 4 admin"},
 		"outgoing": {vesta("", []string{"Call 8|Starts", "DESK 03|Dials|93035550175", "LINE 9|Is Selected By|DESK 03", "LINE 9|Answers", "Call 8|Finishes"}),
@@ -122,7 +124,7 @@ func TestVesta(t *testing.T) {
 			trimmed = strings.ReplaceAll(trimmed, " \r", "\r")
 		}
 		for form, block := range map[string]string{
-			"printed": tc.block, "exported": export(tc.block), "trimmed": trimmed, "stray empty lines": strings.ReplaceAll(tc.block, "\r\n", "\n\n"),
+			"printed": tc.block, "on one line": strings.ReplaceAll(tc.block, "\r\n", ""), "exported": export(tc.block), "trimmed": trimmed, "stray empty lines": strings.ReplaceAll(tc.block, "\r\n", "\n\n"),
 		} {
 			if diff := cmp.Diff([]string{tc.want, tc.want}, tell(notCalls+block+notCalls+block, 4096)); diff != "" {
 				t.Errorf("%s, %s: %s", name, form, diff)
@@ -132,15 +134,18 @@ func TestVesta(t *testing.T) {
 }
 
 func TestOddBlockSpoilsOnlyItself(t *testing.T) {
-	const whole = "3035550175/3035110177 @04 0 4 6 cbn40:38 []"
+	const whole = "3035550175/3035110177 @04 0 3 6 cbn40:38 []"
 	beforeALI, fromALI, _ := strings.Cut(usual, headingALI)
 	for name, tc := range map[string]struct{ block, want string }{
-		"an odd line":     {strings.Replace(usual, "TRUNK3          Goes Off Hook ", "\xff\x00 ?", 1), whole},
-		"an unknown zone": {strings.ReplaceAll(usual, "MDT", "XYZ"), "time zone is not known"},
-		"no rule":         {strings.TrimSuffix(usual, rule), whole + " the CDR block was cut off"},
-		"cut in its list": {beforeALI[:len(beforeALI)-200] + "\r\n", "3035550175/3035110177 @ 0 - 3 the CDR block was cut off"},
-		"no beginning":    {headingALI + fromALI, "cbn40:38 [] the CDR block has no events"},
-		"too long":        {strings.TrimSuffix(usual, rule) + strings.Repeat("aWQ..\r\n", MaxBlock/5) + rule, whole + " the CDR block ran past"},
+		"an odd line":                {strings.Replace(usual, "TRUNK3          Goes Off Hook ", "\xff\x00 ?", 1), whole},
+		"a spoilt answer":            {strings.Replace(usual, "Picks Up", "Pick? Up", 1), whole},
+		"junk in its ALI":            {strings.Replace(usual, "Township:", "?!\r\nTownship:", 1), whole},
+		"trimmed, with a stray line": {regexp.MustCompile(` +\r`).ReplaceAllString(strings.Replace(usual, "Comments:", "\r\nComments:", 1), "\r"), whole},
+		"an unknown zone":            {strings.ReplaceAll(usual, "MDT", "XYZ"), "time zone is not known"},
+		"no rule":                    {strings.TrimSuffix(usual, rule), whole + " the CDR block was cut off"},
+		"cut in its list":            {beforeALI[:len(beforeALI)-200] + "\r\n", "3035550175/3035110177 @04 0 3 3 the CDR block was cut off"},
+		"no beginning":               {headingALI + fromALI, "cbn40:38 [] the CDR block has no events"},
+		"too long":                   {strings.TrimSuffix(usual, rule) + strings.Repeat("aWQ..\r\n", MaxBlock/5) + rule, whole + " the CDR block ran past"},
 	} {
 		got := tell(usual+tc.block+usual, 4096)
 		if len(got) != 3 || got[0] != whole || got[2] != whole || !strings.Contains(got[1], tc.want) {
@@ -152,6 +157,21 @@ func TestOddBlockSpoilsOnlyItself(t *testing.T) {
 func TestBlockThatComesInBursts(t *testing.T) {
 	if diff := cmp.Diff(tell(usual+usual, 4096), tell(usual+usual, 137)); diff != "" {
 		t.Error(diff)
+	}
+}
+
+func TestBlockIsReadAtItsRule(t *testing.T) {
+	var r Receiver
+	r.Receive([]byte(usual), 0)
+	if frames, _ := r.Tick(0); len(frames) != 1 || frames[0].Damage != Intact {
+		t.Errorf("got %+v", frames)
+	}
+}
+
+func TestTTYLinesThatLostTheirBreaksAndPadding(t *testing.T) {
+	got := tell(vesta(numbers, answered, "TTY Conversation\nS 23:59:59 04 > 911 GAC 00:00:01 04 > HELP GA\n"), 4096)
+	if want := `4:false:"911 GA" 6:true:"HELP GA"`; len(got) != 1 || !strings.HasSuffix(got[0], want) {
+		t.Errorf("got %q", got)
 	}
 }
 

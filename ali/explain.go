@@ -20,7 +20,7 @@ func (r *Reader) Explain(f Frame) (Spill, []Placed) {
 		return spill, nil
 	}
 	s := &r.screen
-	s.lay(r.layouts[0], r.lines, f.mayBeCut())
+	s.lay(r.layouts[0], r.lines, f.Damage)
 	s.readAsItsClass()
 	var placed []Placed
 	for i := range s.layout.spans {

@@ -60,10 +60,6 @@ func (f Frame) IsSpill() bool {
 	return f.Type != TypeErase && f.Type != TypeHeartbeat && f.Type != TypeCDR
 }
 
-// mayBeCut reports whether the text may stop short. Noise can turn any byte into ETX, so even a
-// frame with an end may have been cut.
-func (f Frame) mayBeCut() bool { return f.Damage != Intact && f.Damage != NoCheck }
-
 // Append appends the frame as a CPE sends it, with a correct BCC.
 func (f Frame) Append(p []byte) []byte {
 	p = append(p, stx)

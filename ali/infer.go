@@ -11,9 +11,9 @@ func labelled(labels, value string) *regexp.Regexp {
 }
 
 const (
-	numberPattern  = `\(?\d{3}\)?[-. ]?\d{3}[-. ]?\d{4}\b`
+	numberPattern  = `(?:\(\d{3}\)[- ]?\d{3}[-. ]?\d{4}|\d{3}[-. ]\d{3}[-. ]\d{4}|\d{10})\b`
 	degreesPattern = `[-+]?(?:\d{1,3}\.\d{3,}|\d{8,9}\b)`
-	metresPattern  = `\d+(?:\.\d+)?`
+	metresPattern  = `(?:\d{1,3}(?:,\d{3})+\b|\d+)(?:\.\d+)?`
 )
 
 // labels are the ways in which feeds name their values.
@@ -60,18 +60,18 @@ func infer(lines []string, damage Damage) Spill {
 	var v values
 	for _, l := range labels {
 		if m := l.pattern.FindStringSubmatch(text); m != nil && v[l.field] == "" {
-			v[l.field], _ = fields[l.field].shape.check(m[1])
+			v[l.field], _ = fields[l.field].shape.check(strings.ReplaceAll(m[1], ",", ""))
 		}
 	}
 	if m := barePair.FindStringSubmatch(text); m != nil && v[fLat] == "" && v[fLon] == "" {
 		v[fLat], v[fLon] = m[1], m[2]
 	}
-	v[fClass] = soleClass(text)
+	v[fClass] = soleClass(lines)
 	kind := classes[v[fClass]]
-	if damage == NoStart {
+	if damage == NoStart || damage != Intact && kind.service == "" { // what was lost may have said that the number is a pANI
 		lines = nil
 	}
-	inferNumbers(&v, kind, text, strings.Join(lines[:min(len(lines), leadingLines)], "\n"))
+	inferNumbers(&v, kind, text, lines[:min(len(lines), leadingLines)])
 	// With no class to vouch for it, a position is the caller's only where the spill says so.
 	kind.towerFix = kind.towerFix || kind.service == "" && !strings.EqualFold(v[fFixOf], "caller")
 
@@ -80,42 +80,41 @@ func infer(lines []string, damage Damage) Spill {
 	return spill
 }
 
-// soleClass returns the class of service, if the text names exactly one.
-func soleClass(text string) (found string) {
-	for _, word := range fourCaps.FindAllString(text, -1) {
-		word = strings.ToUpper(word)
-		if _, known := classes[word]; !known || word == found {
-			continue
-		}
-		switch {
-		case everyday(word) && found != "":
-		case found == "" || everyday(found):
+// soleClass returns the class of service, if the text names exactly one. Two of them are also words
+// that a name may hold, and count only beside a number.
+func soleClass(lines []string) (found string) {
+	for _, line := range lines {
+		for _, word := range fourCaps.FindAllString(line, -1) {
+			word = strings.ToUpper(word)
+			if _, known := classes[word]; !known || word == found || (word == "TEXT" || word == "COIN") && !anyNumber.MatchString(line) {
+				continue
+			}
+			if found != "" {
+				return ""
+			}
 			found = word
-		default:
-			return ""
 		}
-	}
-	if found == "TEXT" && !hasPhrase(text, found) {
-		return ""
 	}
 	return found
 }
 
-// everyday reports whether a class is also a word that a name or a remark may hold.
-func everyday(class string) bool { return class == "TEXT" || class == "COIN" }
-
 // inferNumbers finds the numbers that have no label.
-func inferNumbers(v *values, kind class, text, top string) {
+func inferNumbers(v *values, kind class, text string, top []string) {
 	for _, m := range anyNumber.FindAllStringSubmatch(text, -1) {
 		if number, _ := parseNumber(m[1]); v[fPANI] == "" && LooksLikePANI(number) {
 			v[fPANI] = number
 		}
 	}
-	for _, m := range anyNumber.FindAllStringSubmatch(top, -1) {
-		number, _ := parseNumber(m[1])
-		// On a wireless call an ordinary number may be the pANI, unless that has been found.
-		if v[fCallback] == "" && number != v[fPANI] && (!kind.towerAddress || v[fPANI] != "") {
-			v[fCallback] = number
+	for _, line := range top {
+		// A number after a name is that carrier's or agency's. The call's own leads a line, or shares the pANI's.
+		numbers := anyNumber.FindAllStringSubmatch(line, -1)
+		for _, m := range numbers {
+			number, _ := parseNumber(m[1])
+			placed := strings.HasPrefix(strings.TrimSpace(line), m[1]) || len(numbers) > 1
+			// On a wireless call an ordinary number may be the pANI, unless that has been found.
+			if v[fCallback] == "" && number != v[fPANI] && (!kind.towerAddress || v[fPANI] != "" && placed) {
+				v[fCallback] = number
+			}
 		}
 	}
 }

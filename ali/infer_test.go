@@ -18,6 +18,8 @@ func TestUnknownLayout(t *testing.T) {
 		"303-555-0109 WRLS\r\r\r\rSHERIFF 303-555-0100":                                                       "WRLS /",
 		"303-555-0116 RESD\rSAMPLE COIN SHOP\r12 ELM ST\rSHERIFF 303-555-0100":                                "RESD 3035550116/",
 		"LAT:38.500000 LON:-104.500000":                                                                       "/ 38.5 -104.5 0 0 0 tower",
+		"303-511-0177 WRLS\rACME 800-555-0100":                                                                "WRLS /3035110177",
+		"303-511-0177\rCOIN CELLULAR\rLAT:38.500000 LON:-104.500000 COF:1,250":                                "/3035110177 38.5 -104.5 1250 0 0 tower",
 		"(303) 555-0116 NO RECORD FOUND":                                                                      "3035550116/ not found",
 	} {
 		s := read(text, Intact)

@@ -47,7 +47,10 @@ func (s *Spill) readAddress(v *values, kind class) {
 	default:
 		a.HouseNumber = joinWords(v[fHouseNumber], v[fHouseSuffix])
 	}
-	a.Tower = kind.towerAddress && a != Address{}
+	if a == (Address{State: a.State}) {
+		return // a state alone is where the call was routed
+	}
+	a.Tower = kind.towerAddress
 	s.Address = a
 }
 

@@ -27,11 +27,12 @@ func (r *Reader) Read(f Frame) Spill {
 		spill.Text = toUTF8(strings.Join(r.lines, "\n"))
 	}
 	ownPhrase := found && slices.ContainsFunc(r.layouts[0].notFound, func(phrase string) bool { return hasPhrase(f.Text, phrase) })
-	if f.Type == TypeNotFound || ownPhrase || spill.Address.Street == "" && saysNotFound(f.Text) {
+	says := ownPhrase || saysNotFound(f.Text) && (spill.Address.Street == "" || strings.Contains(f.Text, "RECORD"))
+	if f.Type == TypeNotFound || says {
 		spill.NotFound = true
 		spill.Problems = append(spill.Problems, "the ALI database has no record of this number: ask the caller for the location")
 	}
-	if ownPhrase {
+	if says { // any address beside it is a default, not the caller's
 		spill.Address = Address{}
 	}
 	return spill
@@ -53,7 +54,7 @@ func (r *Reader) bestFit(f Frame) (best Spill, found bool) {
 	bestAt, fewest := 0, maxFaults+1
 	for i, l := range r.layouts {
 		s := &r.screen
-		s.lay(l, r.lines, f.mayBeCut())
+		s.lay(l, r.lines, f.Damage)
 		if s.displace || len(s.faults) >= fewest {
 			continue
 		}
@@ -100,6 +101,9 @@ func (s *screen) readAsItsClass() class {
 func (s *screen) spill(kind class, lines []string) Spill {
 	spill := interpret(&s.values, kind, s.problems())
 	spill.Layout, spill.Misfit = s.layout.name, len(s.faults) > 0
+	if spill.Service == Wireless && spill.PANI == "" && spill.Callback != "" && !isANIFailure(spill.Callback) {
+		spill.problem("the spill has only one number, which may be the pANI: confirm the callback number")
+	}
 	spill.Agencies = s.agencies()
 	spill.Stamp, _ = time.Parse(s.layout.stampFormat, s.values[fDate]+" "+s.values[fTime])
 

@@ -3,6 +3,7 @@ package ali
 import (
 	"strings"
 	"testing"
+	"time"
 	"unicode/utf8"
 
 	"github.com/google/go-cmp/cmp"
@@ -89,6 +90,9 @@ func TestRead30w(t *testing.T) {
 		"no record found": {house, []string{"W  HERON POINT DR ", "   NO RECORD FOUND"},
 			func(s *Spill) { s.NotFound, s.Address = true, Address{} }, "no record"},
 
+		"no record found, beside a default address": {house, []string{"SAMPLE, RESIDENT", "NO RECORD FOUND "},
+			func(s *Spill) { s.NotFound, s.Name, s.Address = true, "", Address{} }, "no record"},
+
 		"Phase I":               {mobile, []string{"WPH2", "WPH1"}, func(s *Spill) { s.Class, s.Fix.Tower = "WPH1", true }, ""},
 		"WRLS with coordinates": {mobile, []string{"WPH2", "WRLS"}, func(s *Spill) { s.Class, s.Fix.Tower = "WRLS", true }, ""},
 		"dispatchable wireless": {mobile, []string{"WPH2", "WDL2"}, func(s *Spill) { s.Class, s.Address.Tower = "WDL2", false }, ""},
@@ -156,7 +160,13 @@ func checkNothingWrong(t *testing.T, what string, got, truth Spill) {
 
 func TestCutSpillGivesNoHalfValue(t *testing.T) {
 	wrapped := strings.Replace(house, "W  HERON POINT DR        \r         ", "   MOUNT MERIDIAN CONSERV\rANCY PKWY", 1)
-	for _, text := range []string{house, mobile, wrapped} {
+	texts := []string{house, mobile, wrapped, strings.ReplaceAll(mobile, "511-0177", "555-0109")}
+	for _, l := range Layouts() {
+		s := meaning[house]
+		s.Stamp = time.Date(2026, 3, 9, 10, 15, 24, 0, time.UTC)
+		texts = append(texts, l.Write(s), l.Write(meaning[mobile]))
+	}
+	for _, text := range texts {
 		truth := read(text, Intact)
 		for n := range len(text) {
 			checkNothingWrong(t, "cut after "+text[max(n-12, 0):n], read(text[:n], NoEnd), truth)

@@ -63,7 +63,7 @@ func (r *Receiver) Receive(p []byte, now time.Duration) (frames []Frame, reply [
 // Tick gives up on what has been awaited too long. Call it a few times a second on a live link.
 func (r *Receiver) Tick(now time.Duration) (frames []Frame, reply []byte) {
 	r.framed = r.framed[:0]
-	if now-r.lastByte >= resendWait {
+	if now-r.lastByte >= resendWait || !r.framer.started && blockEnd.Match(r.framer.body) {
 		r.framed = r.framer.Pause(r.framed)
 	}
 	r.sort(r.framed)

@@ -35,16 +35,21 @@ var numberings = []Service{Wireline, Wireless, VoIP}
 
 // lay puts text over the layout and checks its labels. Blank lines at the top are not counted,
 // since framings and editors add and remove them.
-func (s *screen) lay(l *Layout, lines []string, cut bool) {
+func (s *screen) lay(l *Layout, lines []string, damage Damage) {
 	for len(lines) > 1 && isBlank(lines[0]) {
 		lines = lines[1:]
 	}
+	// Noise can turn any byte into ETX, so even a frame with an end may have been cut.
+	cut := damage != Intact && damage != NoCheck
 	*s = screen{layout: l, cut: cut, lines: s.lines[:0], faults: s.faults[:0], used: s.used[:0]}
 	for range l.firstLine {
 		s.lines = append(s.lines, "")
 	}
 	s.lines = append(s.lines, lines...)
 	s.length = len(s.lines)
+	if damage == NoStart && !screenStart.MatchString(lines[0]) { // it may begin anywhere in its first line
+		s.fault(&l.spans[0], true)
+	}
 	if s.isShortForm() {
 		s.length = l.shortForm
 	}

@@ -32,8 +32,23 @@ func (s *screen) read(numbering Service) {
 			s.used = append(s.used, sp)
 		}
 	}
+	for i := range spans {
+		if sp := &spans[i]; !sp.isLabel() && (!s.reaches(sp) || s.isShifted(sp.line)) {
+			s.spoil(sp.fields[0])
+		}
+	}
 	for f := range s.values {
 		s.values[f] = tidy(s.values[f])
+	}
+}
+
+// spoil drops what is not whole without a field that could not be read: Elm Street is not Elm Court.
+func (s *screen) spoil(unread field) {
+	switch unread {
+	case fDirection, fStreetType, fPostDirection:
+		s.values[fStreet] = ""
+	case fHouseSuffix:
+		s.values[fHouseNumber] = ""
 	}
 }
 

@@ -3,6 +3,7 @@ package ali
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -22,7 +23,7 @@ var (
 	vestaStamp   = regexp.MustCompile(`(` + vestaTime.String() + `)(?: ([A-Z]{3,4})\b| ([A-Z]{3}))?`)
 	// A value ends at its line's end or, where an export lost that, at a run of spaces.
 	vestaHead = regexp.MustCompile(`(ANI|CPN|Caller ID|Name:) {1,15}(\S+(?: \S+)*)`)
-	ttyLine   = regexp.MustCompile(`\b([SC]) {1,4}(\d\d:\d\d:\d\d)[^>\n]{0,24}>`)
+	ttyLine   = regexp.MustCompile(`([SC]) {1,4}(\d\d:\d\d:\d\d)[^>\n]{0,24}>`)
 )
 
 // zones are the hours from UTC of the names that North American systems print.
@@ -145,10 +146,14 @@ func (c *CDR) readEvents(events []event) {
 		switch e.verb {
 		case verbArrives:
 			arrived = true
-		case "Picks Up", "Answers":
-			byDesk := e.verb == "Picks Up" || !isLine[e.actor]
+		case "Picks Up", "Answers", "Queue Out (Answered)":
+			desk := e.actor
+			if strings.HasPrefix(e.verb, "Queue") {
+				desk = e.object
+			}
+			byDesk := e.verb == "Picks Up" || !isLine[desk]
 			if byDesk && !c.Outgoing {
-				c.Position = deskNumber(e.actor)
+				c.Position = deskNumber(desk)
 			}
 			if !answered && !c.Abandoned && byDesk != c.Outgoing {
 				c.Answered, answered = e.at, true
@@ -161,8 +166,14 @@ func (c *CDR) readEvents(events []event) {
 			c.readEvent(e, arrived)
 		}
 	}
-	finished := len(events) > 0 && events[len(events)-1].verb == verbFinishes
-	c.Abandoned = c.Abandoned || arrived && finished && !answered && len(c.Transfers) == 0
+	c.Abandoned = c.Abandoned || arrived && !answered && rangOut(events)
+}
+
+// rangOut reports whether a call finished with no sign that it went anywhere, or that a desk had it.
+func rangOut(events []event) bool {
+	return events[len(events)-1].verb == verbFinishes && !slices.ContainsFunc(events, func(e event) bool {
+		return slices.Contains([]string{"Queue Out (Overflow)", "Is Transferred To", "Hangs Up", "Releases"}, e.verb)
+	})
 }
 
 // readEvent reads the events that do not bear on whether the call was answered.

@@ -5,6 +5,7 @@ import (
 
 	"spillway/internal/call"
 	"spillway/sip/internal/audio"
+	"spillway/sip/internal/duplex"
 	"spillway/tty"
 )
 
@@ -13,10 +14,10 @@ type ear struct {
 	*audio.Receiver
 	dialog call.Dialog
 	from   call.Role
-	isOwn  func(samples []int16) bool // if set, tells the party's audio from our echo
+	typist *duplex.Typist // on a live call, it feeds the decoder, and keeps our echo from it
 
 	decoder  *tty.Decoder
-	samples  int64 // given to the decoder so far
+	samples  int64 // heard so far
 	detected bool
 
 	meter           audio.Meter
@@ -31,18 +32,22 @@ func newEar(dialog call.Dialog, from call.Role) *ear {
 
 func (e *ear) Write(samples []int16) {
 	e.samples += int64(len(samples))
-	if e.isOwn != nil && !e.isOwn(samples) {
-		audio.WriteSilence(e.decoder, len(samples))
+	if e.typist == nil {
+		e.decoder.Write(samples)
+	} else if !e.typist.Hear(samples) {
 		return
 	}
-	e.decoder.Write(samples)
 	e.meter.Write(samples)
 	e.sounded = e.sounded || e.meter.Heard
 }
 
 func (e *ear) Lose(samples int) {
 	e.samples += int64(samples)
-	e.decoder.Lose(samples)
+	if e.typist == nil {
+		e.decoder.Lose(samples)
+	} else {
+		e.typist.Lose(samples)
+	}
 }
 
 // finish reads what is left, because the audio has ended.

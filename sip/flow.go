@@ -10,6 +10,7 @@ import (
 	"spillway/internal/call"
 	"spillway/sip/internal/audio"
 	"spillway/sip/internal/body"
+	"spillway/sip/internal/duplex"
 )
 
 const (
@@ -39,7 +40,8 @@ type flow struct {
 func newFlow(l *line, id call.Dialog, settings TTYSettings) *flow {
 	f := &flow{line: l, sender: audio.NewSender(), began: time.Now()}
 	f.keyboard = keyboard{settings: settings, ear: newEar(id, call.RoleCaller), tell: l.post, dialog: id, sent: map[int]call.Message{}}
-	f.ear.isOwn = f.typist.Hear
+	f.typist = duplex.New(f.ear.decoder)
+	f.ear.typist = f.typist
 	return f
 }
 
@@ -125,8 +127,9 @@ func (f *flow) tick(now time.Time) {
 	if change != nil {
 		f.post(change)
 	}
-	if to := f.destination(); to.IsValid() && f.session.Receives {
-		samples := f.next(now, silent)
+	to := f.destination()
+	onHold := !to.IsValid() || !f.session.Receives
+	if samples := f.next(now, silent, onHold); !onHold {
 		if samples == nil { // an emergency call's audio never pauses, or gateways take the call for dead
 			samples = audio.Silence()
 		}

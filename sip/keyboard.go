@@ -45,7 +45,7 @@ func (s *Server) withLine(id call.Dialog, do func(*keyboard) error) error {
 // keyboard is our side of a TTY conversation. It belongs to a line's goroutine.
 type keyboard struct {
 	settings TTYSettings
-	typist   duplex.Typist
+	typist   *duplex.Typist
 	ear      *ear
 	tell     func(call.Event)
 	dialog   call.Dialog
@@ -111,11 +111,14 @@ func (k *keyboard) typed(messages []call.Message) {
 }
 
 // next returns the next packet's tones, or nil. Silent is how long the caller has made no sound since the answer.
-func (k *keyboard) next(now time.Time, silent time.Duration) []int16 {
+func (k *keyboard) next(now time.Time, silent time.Duration, onHold bool) []int16 {
 	if after := k.settings.QueryAfter; after > 0 && silent >= after && !k.asked {
 		_ = k.query() // with the queue full, a person is typing already
 	}
-	tones, sent := k.typist.Next()
+	if k.typist.Collided() {
+		k.tell(call.Warning{Dialog: k.dialog, Text: "the caller typed while we did, so some of those words may be lost: ask again"})
+	}
+	tones, sent := k.typist.Next(onHold)
 	if sent != nil {
 		if k.mark(sent.ID, call.Sent); sent.ID == k.greeting {
 			k.deadline = now.Add(k.settings.AnswerWait)

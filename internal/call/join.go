@@ -42,7 +42,10 @@ func (t *Tracker) find(r report) *entry {
 			current := (e == shown || t.since(e.heard) <= t.rules.IdleTimeout) && t.age(e, r) <= longestCall
 			return e.Caller.Callback == callback && r.hasOwnNumber() && e.hasOwnNumber() && current
 		}},
-		{pani, false, func(e *entry) bool { return e.sharesPANI(r, pani) && t.age(e, r) <= t.rules.PANIWindow }},
+		{pani, false, func(e *entry) bool {
+			elsewhere := (e != shown || r.Kind == Telematics) && e.Location.outruns(r.Location, t.age(e, r))
+			return e.sharesPANI(r, pani) && t.age(e, r) <= t.rules.PANIWindow && !elsewhere
+		}},
 	} {
 		var room [4]*entry
 		candidates := room[:0]

@@ -1,6 +1,9 @@
 package call
 
-import "time"
+import (
+	"math"
+	"time"
+)
 
 // Location is one report of where a call comes from.
 type Location struct {
@@ -58,6 +61,16 @@ func (l Location) worth() int {
 func (l Location) repeats(earlier Location) bool {
 	l.At = earlier.At
 	return l == earlier
+}
+
+// outruns reports whether two fixes of a caller are further apart than a vehicle goes in so long.
+func (l Location) outruns(other Location, elapsed time.Duration) bool {
+	if l.Describes != OfCaller || other.Describes != OfCaller || l.Lat == 0 || other.Lat == 0 || l.Damaged || other.Damaged {
+		return false
+	}
+	const metresADegree, metresASecond, strayMetres = 111_200, 70, 10_000
+	north, east := l.Lat-other.Lat, (l.Lon-other.Lon)*math.Cos(l.Lat*math.Pi/180)
+	return math.Hypot(north, east)*metresADegree > strayMetres+l.UncertaintyM+other.UncertaintyM+metresASecond*elapsed.Seconds()
 }
 
 // contradicts reports whether two addresses are of different places. Each is allowed some wrong

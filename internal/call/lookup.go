@@ -19,6 +19,10 @@ func (l Lookup) apply(t *Tracker) {
 		return
 	}
 
+	if !e.hasOwnNumber() && e.Location.outruns(l.Location, t.since(e.heard)) {
+		t.revise(e)
+		e.warn("a rebid put the caller impossibly far from the last fix, so the pANI may have passed to another caller: confirm the location")
+	}
 	if !e.hasSpill() {
 		e.memo.Link = l.Link
 	}

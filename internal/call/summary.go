@@ -1,6 +1,8 @@
 package call
 
 import (
+	"cmp"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -90,28 +92,19 @@ func sameText(a, b string) bool {
 
 // summarised returns the call that a block tells of, if the tracker has it.
 func (t *Tracker) summarised(s *Summary) (best *entry) {
-	r := report{Facts: &s.Facts, spill: &Spill{}}
-	if len(s.Spills) > 0 {
-		last := s.Spills[len(s.Spills)-1]
-		r = report{&last.Facts, last}
-	} else if s.Outgoing || s.Kind == Admin {
+	if len(s.Spills) == 0 && (s.Outgoing || s.Kind == Admin) {
 		return nil // a call back to a 9-1-1 caller is another call
+	}
+	r := s.identity()
+	keys := []string{r.Caller.PANI}
+	if r.hasOwnNumber() || r.Caller.PANI == "" {
+		keys = append(keys, r.Caller.Callback)
 	}
 
 	var nearest time.Duration
-	for _, key := range []string{r.Caller.Callback, r.Caller.PANI} {
+	for _, key := range keys {
 		for _, e := range slices.Concat(t.closed[key], t.open[key]) {
-			apart, possible := t.apart(e, s, r.spill)
-			switch {
-			case !possible || e.CDR != "" || e.contradicts(r):
-				continue
-			case slices.ContainsFunc(s.Spills, func(section *Spill) bool { return sameText(section.Raw, e.Raw) }):
-			case r.hasOwnNumber() && e.Caller.Callback == r.Caller.Callback && apart <= sameCaller:
-			case key == r.Caller.PANI && e.sharesPANI(r, key) && apart <= t.rules.PANIWindow:
-			default:
-				continue
-			}
-			if best == nil || apart < nearest {
+			if apart, possible := t.apart(e, s, r.spill); possible && t.tellsOf(s, r, e, apart) && (best == nil || apart < nearest) {
 				best, nearest = e, apart
 			}
 		}
@@ -119,17 +112,70 @@ func (t *Tracker) summarised(s *Summary) (best *entry) {
 	return best
 }
 
-// apart is how far outside the block's span of time a call began. It is not possible that the block
-// tells of a call that began after its end, as a redial does.
+// identity is the block's last spill, with the numbers that only its head has.
+func (s *Summary) identity() report {
+	spill := Spill{Facts: s.Facts}
+	if len(s.Spills) > 0 {
+		spill = *s.Spills[len(s.Spills)-1]
+		spill.Caller.Callback = cmp.Or(spill.Caller.Callback, s.Caller.Callback)
+		spill.Caller.PANI = cmp.Or(spill.Caller.PANI, s.Caller.PANI)
+	}
+	return report{&spill.Facts, &spill}
+}
+
+// tellsOf reports whether a block may be a call's, given how far apart in time they seem.
+func (t *Tracker) tellsOf(s *Summary, r report, e *entry, apart time.Duration) bool {
+	ours, theirs := e.Caller.Callback, r.Caller.Callback
+	switch {
+	case e.CDR != "" || e.contradicts(r) || ours != "" && theirs != "" && ours != theirs:
+		return false
+	case slices.ContainsFunc(s.Spills, func(section *Spill) bool { return sameText(section.Raw, e.Raw) }):
+		return true
+	case r.hasOwnNumber() && ours == theirs:
+		return apart <= sameCaller
+	}
+	// A block holds every spill of its call, so it would have any callback that the record has.
+	return (ours == theirs || ours == "") && e.sharesPANI(r, r.Caller.PANI) && apart <= t.rules.PANIWindow && !e.Location.outruns(r.Location, s.Ended.Sub(s.Started))
+}
+
+// apart is how far outside the block's span of time a call began, and whether the block can be that call's at all.
 func (t *Tracker) apart(e *entry, s *Summary, last *Spill) (apart time.Duration, possible bool) {
-	length := s.Ended.Sub(s.Started)
 	if e.StartedAt.IsZero() || t.now.Wall.IsZero() {
-		return max(stampsApart(last.Stamp, e.memo.Stamp)-length, 0), true
+		return apartByStamps(e, s, last)
 	}
 	ended := t.now.Wall // a block is printed as its call ends
 	if t.now.Wall.Sub(s.Ended).Abs() <= clocksAgree {
 		ended = s.Ended
 	}
-	late := e.StartedAt.Sub(ended)
-	return max(ended.Add(-length).Sub(e.StartedAt), late, 0), late <= clockSlack
+	// A call that began after the block's end is a redial, and a live one must not be ended by mistake.
+	late, slack := e.StartedAt.Sub(ended), clockSlack
+	if e.State != Ended {
+		slack = time.Second // a block's times have no fractions
+	}
+	return max(ended.Add(-s.Ended.Sub(s.Started)).Sub(e.StartedAt), late, 0), late <= slack
+}
+
+// apartByStamps is apart for a capture with no times. It compares the stamp of the call's last spill
+// with the block's clock, where that is shown to be the stamps' too, or else with the block's own spill.
+func apartByStamps(e *entry, s *Summary, last *Spill) (apart time.Duration, possible bool) {
+	half := s.Ended.Sub(s.Started) / 2
+	outside := func(stamp time.Time) time.Duration {
+		if stamp.IsZero() || s.Started.IsZero() {
+			return math.MaxInt64
+		}
+		middle := s.Started.Add(half)
+		year := middle.Year()
+		if stamp.Year() == 0 {
+			year = 0
+		}
+		local := time.Date(year, middle.Month(), middle.Day(), middle.Hour(), middle.Minute(), middle.Second(), 0, time.UTC)
+		return max(stampsApart(stamp, local)-half, 0)
+	}
+	const stampSlack = 2 * time.Minute
+	if apart = outside(e.memo.Stamp); apart <= stampSlack || outside(last.Stamp) <= stampSlack && !e.memo.Stamp.IsZero() || len(s.Spills) == 0 {
+		return apart, apart <= stampSlack
+	}
+	// A wireline spill is the same for years, so only the desk can show that an abandoned call was ever on show.
+	shown := !s.Abandoned || e.Kind != Wireline || deskNumber(s.Position) == deskNumber(e.Position)
+	return max(stampsApart(last.Stamp, e.memo.Stamp)-2*half, 0), shown
 }

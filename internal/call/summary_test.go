@@ -14,6 +14,8 @@ func TestSummary(t *testing.T) {
 	}
 	outgoing := block(60)
 	outgoing.Kind, outgoing.Caller.Callback = Admin, ann
+	headed := block(0, phaseI("", "", pani1))
+	headed.Caller.Callback = bob
 	type steps = []any
 	for name, tc := range map[string]struct {
 		steps steps
@@ -32,6 +34,11 @@ func TestSummary(t *testing.T) {
 			"ended ann/ @01 12; active ann/ @02 12"},
 		"a redial stays open, though the first call had no spill": {steps{2 * time.Minute, home("02", ann, "12"), block(60, home("", ann, "12"))},
 			"active ann/ @02 12 ~2; ended ann/ @09 12 ~1"},
+		"a quick redial stays open": {steps{20 * time.Second, phaseII("05", ann, pani1, 38), block(0, phaseII("", ann, pani1, 38))},
+			"active ann/p1 @05 caller38 ~2; ended ann/p1 @09 caller38 ~1"},
+		"a block that knows only the pANI": {steps{phaseII("05", ann, pani1, 38), block(0, phaseI("", "", pani1))},
+			"active ann/p1 @05 caller38 ~2; ended /p1 @09 tower30 ~1"},
+		"its head names another caller":        {steps{phaseII("05", ann, pani1, 38), headed}, "active ann/p1 @05 caller38; ended bob/p1 @09 tower30"},
 		"an ordinary call from the same phone": {steps{home("01", ann, "12"), erase("01"), outgoing}, "ended ann/ @01 12; ended ann/ @09"},
 		"its dialog is still up":               {steps{invite("a", ann, ""), block(0, home("", ann, "12"))}, "ringing ann/ @09 12 sip"},
 	} {
@@ -46,5 +53,34 @@ func TestSummary(t *testing.T) {
 	got := fmt.Sprint(r.Locations[0].Lat, r.Locations[1].Lat, r.Locations[2].Lat, r.Location.Lat, r.Abandoned, " ", r.EndReason, " ", r.Transcript[0].Text, " ", r.EndedAt.Sub(r.StartedAt))
 	if want := "30 38 39 39 true erased HELP 1m0s"; got != want {
 		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestSummaryInACaptureWithNoTimes(t *testing.T) {
+	at := func(day, hour, minute int) time.Time { return time.Date(2026, 3, day, hour, minute, 0, 0, time.UTC) }
+	stamped := func(stamp time.Time, s *Spill) *Spill { s.Stamp = stamp; return s }
+	block := func(start time.Time, abandoned bool, spills ...*Spill) *Summary {
+		facts := Facts{Position: "02", Caller: Caller{Callback: ann}}
+		return &Summary{Facts: facts, Spills: spills, Started: start, Ended: start.Add(time.Minute), Abandoned: abandoned, Text: "block"}
+	}
+	mobile := func(stamp time.Time, lat float64) *Spill { return stamped(stamp, phaseII("05", ann, pani1, lat)) }
+	house := stamped(at(9, 10, 0).AddDate(-7, 0, 0), home("05", ann, "12"))
+	for name, tc := range map[string]struct {
+		spill *Spill
+		block *Summary
+		want  int
+	}{
+		"no ALI, at the time":    {mobile(at(9, 10, 0), 38), block(at(9, 10, 0), true), 1},
+		"no ALI, days later":     {mobile(at(9, 10, 0), 38), block(at(20, 10, 0), true), 2},
+		"a provider's clock off": {mobile(at(9, 5, 0), 38), block(at(9, 10, 0), false, mobile(at(9, 5, 1), 38.01)), 1},
+		"an earlier call":        {mobile(at(9, 10, 25), 38), block(at(9, 10, 20), false, mobile(at(9, 10, 20), 38.01)), 2},
+		"a house":                {house, block(at(9, 10, 0), false, house), 1},
+		"a house, never shown":   {house, block(at(9, 10, 0), true, house), 2},
+	} {
+		c := newCentre()
+		c.now.Wall = time.Time{}
+		if got := len(c.play(tc.spill, erase("05"), tc.block).records); got != tc.want {
+			t.Errorf("%s: %d calls, want %d", name, got, tc.want)
+		}
 	}
 }

@@ -190,6 +190,8 @@ func TestOneCallOneRecord(t *testing.T) {
 			"active nsi/p1 @01 tower30 ~2; active nsi/p1 @02 caller38 ~1"},
 		"ANI failure, resent and then another": {steps{home("01", "0000000000", ""), home("01", "0000000000", ""), time.Minute, home("01", "0000000000", "")},
 			"active 0000000000/ @01; active 0000000000/ @01"},
+		"two vehicles, one pANI": {steps{vehicle("01", 38), time.Minute, vehicle("02", 38.6), vehicle("02", 38.61)},
+			"active ann/p1 @01 caller38 ~2; active ann/p1 @02 caller38.61 ~1"},
 		"a call centre's number": {steps{vehicle("01", 38), 5 * time.Minute, vehicle("02", 44)},
 			"active ann/p1 @01 caller38 ~2; active ann/p1 @02 caller44 ~1"},
 

@@ -51,7 +51,8 @@ func detectEditing(head []byte) undo {
 			unexplained++
 		}
 	}
-	converted := len(spills) > 0 && !bareCR && explained >= unexplained && bytes.ContainsRune(head, '\n')
+	doubled := explained > 0 && bytes.Contains(head, []byte("\r\r\n"))
+	converted := len(spills) > 0 && (!bareCR || doubled) && explained >= unexplained && bytes.ContainsRune(head, '\n')
 	if !converted && (explained < 2 || 4*explained < len(spills) || explained < 4*unexplained) {
 		return nil
 	}

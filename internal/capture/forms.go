@@ -150,12 +150,26 @@ func detectSpelling(head []byte) undo {
 	if bytes.Count(head, []byte{0x02}) >= len(speltFraming.FindAllIndex(head, -1)) {
 		return nil
 	}
-	// Where even LF is spelt out, the file's own line ends are only there for the eye.
-	cosmetic := speltLineEnds.Match(head) && bytes.Contains(bytes.ToUpper(head), []byte("<CR>"))
+	// Line ends are often added for the eye, after each <CR> or before each <STX>. Where even LF is
+	// spelt out, all of the file's own are.
+	upper := bytes.ToUpper(head)
+	mostly := func(token, before, after string) bool {
+		with := bytes.Count(upper, []byte(before+token+after)) + bytes.Count(upper, []byte(before+token+"\r"+after))
+		return with > bytes.Count(upper, []byte(token))/2
+	}
+	all, afterCR, beforeSTX := speltLineEnds.Match(head) && bytes.Contains(upper, []byte("<CR>")), mostly("<CR>", "", "\n"), mostly("<STX>", "\n", "")
+	followsCR := false
 	return piecewise('>', func(out, piece []byte) ([]byte, error) {
-		if cosmetic {
+		if all {
 			piece = bytes.ReplaceAll(bytes.ReplaceAll(piece, []byte{'\r'}, nil), []byte{'\n'}, nil)
 		}
+		if followsCR && afterCR {
+			piece = bytes.TrimPrefix(bytes.TrimPrefix(piece, []byte{'\r'}), []byte{'\n'})
+		}
+		if text, found := bytes.CutSuffix(piece, []byte("\n<STX>")); found && beforeSTX {
+			piece = slices.Concat(bytes.TrimSuffix(text, []byte{'\r'}), []byte("<STX>"))
+		}
+		followsCR = bytes.HasSuffix(piece, []byte("<CR>"))
 		return append(out, spelling.ReplaceAllFunc(piece, unspell)...), nil
 	})
 }

@@ -54,7 +54,7 @@ func Guess(p []byte, counts ali.Counts) string {
 	case answers > most:
 		return "it has only ACKs and NAKs, which are the CAD's side of the link: capture the other wire"
 	case text > most:
-		return "it is text with no frame, number or address in it: check that this is the ALI port, and that control characters are kept"
+		return "it is text with no frame in it: check that this is the ALI port, and that control characters are kept"
 	case coarse > len(p)*2/3:
 		return `it looks like a line read at the wrong speed, most likely too high: find the right one with "spillway probe"`
 	}

@@ -9,7 +9,7 @@ import (
 )
 
 // lateLimit is how long after its time-out a query is remembered, so that its answer is known for late.
-const lateLimit = 5 * time.Minute
+const lateLimit = 2 * time.Minute
 
 // query is one question, sent on every link.
 type query struct {
@@ -19,14 +19,15 @@ type query struct {
 	at      time.Duration
 	expired bool
 
-	answered [MaxLinks]bool
-	confused [MaxLinks]bool // an answer on that link may as well have been for another call
+	answered [MaxLinks]bool // an answer has been put down to it
+	heard    [MaxLinks]bool // the link has answered for its number since, so it works
+	blurred  [MaxLinks]bool // that answer may have been another call's, so its own may still come
 }
 
 // Answer takes what a link has sent. The first answer to a query is used, and one that may be
 // about another caller never is: the event is then only a tick.
 func (c *Clerk) Answer(link int, answer *call.Spill, now time.Duration) call.Event {
-	q := c.match(link, answer)
+	q, doubtful := c.match(link, answer)
 	if q == nil {
 		return call.Tick{}
 	}
@@ -36,43 +37,43 @@ func (c *Clerk) Answer(link int, answer *call.Spill, now time.Duration) call.Eve
 	// A pANI passes to the next caller within minutes, and the database then answers for that one.
 	holder := c.holders[q.number]
 	passedOn := holder != nil && holder != k || k.ended && now-q.at > c.schedule.Timeout
-	confirmed := call.Dialable(k.callback) && answer.Caller.Callback == k.callback && answer.Kind != call.Telematics
-	if q.serial <= k.answered || (passedOn || q.confused[link]) && !confirmed {
+	if q.serial <= k.answered || (passedOn || doubtful) && !k.isNamedBy(answer) {
 		return call.Tick{}
 	}
 	if !answer.Damaged {
-		k.answered, k.pending = q.serial, k.pending && q.serial < k.asked
+		k.answered, k.pending = q.serial, false
 	}
 	return call.Lookup{ID: k.id, Spill: answer}
 }
 
-// match returns the query that an answer is most likely for.
-func (c *Clerk) match(link int, answer *call.Spill) *query {
+// isNamedBy reports whether an answer has a callback number that is this caller's alone.
+func (k *callCase) isNamedBy(answer *call.Spill) bool {
+	return call.Dialable(k.callback) && answer.Caller.Callback == k.callback && answer.Kind != call.Telematics
+}
+
+// match returns the query that an answer is put down to, and whether it may be another call's.
+// A link is taken to answer one call's queries in their order.
+func (c *Clerk) match(link int, answer *call.Spill) (matched *query, doubtful bool) {
 	who := answer.Caller
 	hasTicket := func(q *query) bool { return fmt.Sprintf("%02d", q.call.ticket) == answer.Position }
-	var open []*query
+	var asked []*query
 	for _, q := range c.queries {
-		named := q.number == who.PANI || q.number == who.Callback || q.number == who.MainNumber
-		if !q.answered[link] && (named || who == (call.Caller{}) && hasTicket(q)) {
-			open = append(open, q)
+		if q.number == who.PANI || q.number == who.Callback || q.number == who.MainNumber || who == (call.Caller{}) && hasTicket(q) && !q.expired {
+			asked, q.heard[link] = append(asked, q), true
 		}
 	}
-	if slices.ContainsFunc(open, hasTicket) {
-		open = slices.DeleteFunc(open, func(q *query) bool { return !hasTicket(q) })
-	}
-	if len(open) == 0 {
-		return nil
-	}
-
-	if slices.ContainsFunc(open, func(q *query) bool { return q.call != open[0].call }) {
-		for _, q := range open {
-			q.confused[link] = true
+	// The answer itself may say whose it is, and then it is no one else's, even if it comes twice.
+	for _, says := range []func(*query) bool{hasTicket, func(q *query) bool { return q.call.isNamedBy(answer) }} {
+		if slices.ContainsFunc(asked, says) {
+			asked = slices.DeleteFunc(asked, func(q *query) bool { return !says(q) })
 		}
-		if i := slices.IndexFunc(open, func(q *query) bool { return who.Callback != "" && q.call.callback == who.Callback }); i >= 0 {
-			return open[i]
-		}
-		return open[0]
 	}
-	// A query that timed out was most likely lost, and this answers the next.
-	return open[max(slices.IndexFunc(open, func(q *query) bool { return !q.expired }), 0)]
+	i := slices.IndexFunc(asked, func(q *query) bool { return !q.answered[link] })
+	if i < 0 {
+		return nil, false
+	}
+	matched = asked[i]
+	doubtful = slices.ContainsFunc(asked, func(q *query) bool { return q.call != matched.call && (!q.answered[link] || q.blurred[link]) })
+	matched.blurred[link] = doubtful
+	return matched, doubtful
 }

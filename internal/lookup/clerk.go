@@ -79,7 +79,8 @@ func (c *Clerk) Observe(change call.Change, now time.Duration) {
 		k.pani, c.holders[pani] = pani, k
 	}
 	k.callback, k.ours, k.ended = r.Caller.Callback, change.Memo.Dialog != "", r.State == call.Ended
-	k.mobile, k.described = r.Kind == call.Wireless || r.Kind == call.Telematics, r.Raw != ""
+	k.mobile = r.Kind == call.Wireless || r.Kind == call.Telematics || r.Kind == call.Unknown && k.pani != ""
+	k.described = r.Raw != "" && (change.Memo.Sound || !change.Memo.Damaged)
 
 	if k.ended {
 		delete(c.cases, r.ID)
@@ -134,7 +135,7 @@ func (c *Clerk) Tick(now time.Duration) (events []call.Event) {
 		}
 		q.expired = true
 		for link := range c.links {
-			if !q.answered[link] {
+			if !q.heard[link] {
 				c.database.Unanswered(link)
 			}
 		}

@@ -148,8 +148,9 @@ func TestLateAnswerNeverLandsOnAnotherCaller(t *testing.T) {
 						t.Errorf("forgetful %v, callback %q, order %v: fixes are %v and %v", forgetful, callback, order, a, b)
 					}
 				}
-				if s.wait(20); forgetful { // the doubt is over, and the next query settles it
-					s.answer(0, 2, bob, 32)
+				if s.wait(20); forgetful { // a query settles it once the first can be answered no more
+					s.wait(int(lateLimit.Seconds()))
+					s.answer(0, len(s.asked)-1, bob, 32)
 				}
 				if got := s.records[1].Location.Lat; got != 32 {
 					t.Errorf("forgetful %v, callback %q, order %v: the second caller's fix is %v", forgetful, callback, order, got)
@@ -157,6 +158,57 @@ func TestLateAnswerNeverLandsOnAnotherCaller(t *testing.T) {
 			}
 		}
 	}
+}
+
+func TestStrayAnswersOfAnEarlierCaller(t *testing.T) {
+	s := newSite()
+	s.ring("a", "", pani)
+	s.answer(0, 0, ann, 31)
+	s.hangUp("a")
+	s.wait(11)
+	s.ring("b", "", pani)
+	s.answer(0, 0, ann, 31) // again
+	s.forgetful = true
+	s.answer(0, 0, ann, 31)
+	s.check(t, ann+" 31 0; - 0 0")
+
+	s = newSite()
+	s.forgetful = true
+	s.ring("a", "", pani)
+	s.hangUp("a")
+	s.wait(30)
+	s.ring("b", "", pani)
+	s.answer(0, 1, bob, 32)
+	s.wait(20)
+	s.answer(0, 0, ann, 31) // while the second caller's next query is out
+	s.check(t, "- 0 1; - 0 1")
+}
+
+func TestSlowAnswersAreUsedInTheirOrder(t *testing.T) {
+	s := newSite()
+	s.ring("a", "", pani)
+	s.wait(20)
+	s.answer(0, 0, ann, 31)
+	s.answer(0, 1, ann, 31.01)
+	s.check(t, ann+" 31.01 0")
+}
+
+func TestCutAnswerIsAskedForAgain(t *testing.T) {
+	s := newSite()
+	s.ring("a", ann, "")
+	s.apply(s.clerk.Answer(0, &call.Spill{Link: "db", Damaged: true, Facts: call.Facts{Kind: call.Wireline, Caller: call.Caller{Callback: ann}, Raw: "x"}}, 0))
+	if s.wait(20); len(s.asked) != 2 {
+		t.Errorf("queries are %v", s.asked)
+	}
+}
+
+func TestImpossibleJumpIsWarnedOf(t *testing.T) {
+	s := newSite()
+	s.ring("a", "", pani)
+	s.answer(0, 0, "", 31)
+	s.wait(15)
+	s.answer(0, 1, bob, 32)
+	s.check(t, bob+" 32 1")
 }
 
 func TestRebidAfterThePANIHasPassedOn(t *testing.T) {

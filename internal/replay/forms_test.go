@@ -98,6 +98,9 @@ func TestSavedFormsGiveTheSameRecords(t *testing.T) {
 		"PuTTY":                         {steps{func(s string) string { return banner + s[:200] + banner + s[200:] }}, ""},
 		"spelt":                         {steps{spelt}, ""},
 		"spelt, a line for each":        {steps{spelt, replacing("<CR>\n", "<CR><LF>\n", "<CR>", "<CR>\n", "\n", "<LF>\n")}, "vesta-cdr.txt"},
+		"every LF to CRLF":              {steps{replacing("\n", "\r\n")}, "vesta-cdr.txt"},
+		"spelt, with CRLF for the eye":  {steps{spelt, replacing("<CR>", "<CR>\r\n")}, ""},
+		"spelt, a line for each frame":  {steps{spelt, replacing("<STX>", "\n<STX>")}, ""},
 		"control pictures":              {steps{inUTF8, replacing("\x02", "␂", "\x03", "␃", "\r", "␍")}, ""},
 		"hexdump":                       {steps{through(t, "bsdextrautils", "hexdump", "-C")}, ""},
 		"od":                            {steps{through(t, "coreutils", "od", "-A", "x", "-t", "x1z")}, ""},
@@ -222,10 +225,11 @@ func misread(sent string, ratio float64) (got []byte) {
 func TestFileWithNoSpillsSaysWhy(t *testing.T) {
 	feed := captures(t)["30w.bin"]
 	for capture, want := range map[string]string{
-		string(misread(feed, 4)):                        "most likely too high",
-		string(misread(feed, 0.25)):                     "wrong speed",
-		strings.Repeat("\x02H\x03K", 20):                "only heartbeats",
-		strings.Repeat("\x06", 20):                      "the other wire",
+		string(misread(feed, 4)):         "most likely too high",
+		string(misread(feed, 0.25)):      "wrong speed",
+		strings.Repeat("\x02H\x03K", 20): "only heartbeats",
+		strings.Repeat("\x06", 20):       "the other wire",
+		strings.Repeat("2026-03-09 10:00:00 modem ready id 1773050400\n", 20): "it is text",
 		"login: \r\npassword: \r\n":                     "it is text",
 		"PK\x03\x04\x14\x00\x00\x00\x08\x00":            "zip",
 		"id,text\n9,Mar/09/26 10:00:00 EDT\n8,b\n7,c\n": "sorted by id",

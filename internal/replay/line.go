@@ -62,11 +62,17 @@ func (r *Replay) playLine(f *capture.File) error {
 	return nil
 }
 
-// countReports counts the events that tell of a caller.
+// countReports counts the events that tell of a caller. Text outside any frame, of which nothing
+// could be read, is most likely some other kind of file.
 func countReports(events []call.Event) (n int) {
 	for _, event := range events {
-		if _, erase := event.(call.Erase); !erase {
+		switch e := event.(type) {
+		case *call.Summary:
 			n++
+		case *call.Spill:
+			if !e.Damaged || e.Position != "" || e.Caller != (call.Caller{}) || e.Location.Describes != "" {
+				n++
+			}
 		}
 	}
 	return n

@@ -17,8 +17,8 @@ const (
 	afterKey = 3 * time.Second
 	// stuckTone is how long a tone with no text in it can keep us waiting.
 	stuckTone = 10 * time.Second
-	// interruption is how much of a caller's tone stops our own.
-	interruption = 60 * time.Millisecond
+	// maxRestarts bounds how often one message gives way, so that it does get sent.
+	maxRestarts = 2
 )
 
 // Message is text for the caller.
@@ -27,22 +27,25 @@ type Message struct {
 	Text string
 }
 
-// Typist sends messages in turn with the caller. The zero value is ready.
+// Typist sends messages in turn with the caller. It also stands between the caller's audio and the
+// decoder, to keep our echo out.
 type Typist struct {
 	now   time.Duration
 	queue []Message
 	since time.Duration // when the first of them began to wait
 
-	tones       []int16 // what is left of the first
-	interrupted bool    // the first has been, and is not cut short again
+	tones    []int16 // what is left of the first
+	restarts int     // how often it has given way
+	collided bool
 
-	band      band
+	gate      gate
 	toneAt    time.Duration // the caller's last tone
-	toneRun   time.Duration
 	turnUntil time.Duration // the caller has the turn
 	keepUntil time.Duration // any tone keeps it, as a space or a shift key does, which shows no text
-	echo      echo
 }
+
+// New returns a typist that passes the caller's own audio on to a decoder.
+func New(decoder audio.Sink) *Typist { return &Typist{gate: gate{out: decoder}} }
 
 // Add queues a message.
 func (t *Typist) Add(m Message) {
@@ -66,46 +69,63 @@ func (t *Typist) Typed(text string) {
 	}
 }
 
-// Hear takes the caller's audio, and reports whether it is the caller's own rather than our echo.
+// Hear takes the caller's audio, and reports whether it is a sound of the caller's rather than,
+// perhaps, our echo.
 func (t *Typist) Hear(samples []int16) bool {
-	if len(t.queue) == 0 && t.now >= t.turnUntil && !t.echo.possible(t.now) {
-		return true
+	p := packet{samples: samples, size: len(samples)}
+	if len(t.queue) == 0 && t.now >= t.turnUntil && t.gate.echo == nil {
+		return t.gate.hear(p)
 	}
-	power, isTone := t.band.measure(samples)
-	own := !t.echo.explains(power, t.now)
-	if !own || !isTone {
-		t.toneRun = 0
-		return own
-	}
-	t.toneAt, t.toneRun = t.now, t.toneRun+time.Duration(len(samples))*time.Second/audio.SampleRate
-	if t.now < min(t.turnUntil, t.keepUntil) {
-		t.turnUntil = t.now + afterKey
+	var isTone bool
+	p.power, isTone = measurePacket(samples)
+	own := t.gate.hear(p)
+	if own && isTone {
+		if t.toneAt = t.now; t.now < min(t.turnUntil, t.keepUntil) {
+			t.turnUntil = t.now + afterKey
+		}
 	}
 
 	// A TTY shows nothing while its own keys are sounding, so the message is sent again afterwards.
-	if t.tones != nil && t.toneRun >= interruption && !t.interrupted {
-		t.tones, t.interrupted, t.since = nil, true, t.now
+	if t.gate.caller && len(t.tones) > holdSamples && t.restarts < maxRestarts {
+		t.tones, t.since, t.toneAt, t.collided = nil, t.now, t.now, true
+		t.restarts++
 	}
-	return true
+	return own || !isTone
+}
+
+// holdSamples is the end of a burst that holds no text.
+const holdSamples = audio.SampleRate / 2
+
+// Lose stands for audio of the caller's that never came.
+func (t *Typist) Lose(samples int) { t.gate.hear(packet{size: samples}) }
+
+// Collided reports, once, that both sides have typed at the same time.
+func (t *Typist) Collided() bool {
+	collided := t.collided
+	t.collided = false
+	return collided
 }
 
 // Next returns the next 20 ms of tones, or nil between bursts, when the line is free for speech.
-// With the last of a message it returns that message.
-func (t *Typist) Next() (tones []int16, sent *Message) {
-	t.now += audio.PacketTime
-	if t.tones == nil {
-		quiet := t.now-t.toneAt >= afterTone || t.now-max(t.since, t.turnUntil) >= stuckTone
-		if len(t.queue) == 0 || t.now < t.turnUntil || !quiet {
-			return nil, nil
-		}
+// With the last of a message it returns that message. One that a hold cuts short starts again after it.
+func (t *Typist) Next(onHold bool) (tones []int16, sent *Message) {
+	if t.now += audio.PacketTime; onHold {
+		t.tones, t.since, t.toneAt = nil, t.now, t.now
+	}
+	quiet := t.now-t.toneAt >= afterTone || t.now-max(t.since, t.turnUntil) >= stuckTone
+	starts := t.tones == nil && len(t.queue) > 0 && t.now >= t.turnUntil && quiet && !onHold
+	if starts {
 		t.tones = tty.Encode(t.queue[0].Text + " ") // or the next message would run into its last word
 		t.tones = append(t.tones, make([]int16, audio.PacketSamples-len(t.tones)%audio.PacketSamples)...)
-		t.echo.begin(t.now)
+	}
+	if t.tones == nil {
+		t.gate.send(audio.Silence(), false)
+		return nil, nil
 	}
 	tones, t.tones = t.tones[:audio.PacketSamples], t.tones[audio.PacketSamples:]
-	t.echo.sentAt = t.now
+	t.gate.send(tones, starts)
 	if len(t.tones) == 0 {
-		sent, t.queue, t.tones, t.interrupted = &t.queue[0], t.queue[1:], nil, false
+		sent, t.queue, t.tones, t.restarts = &t.queue[0], t.queue[1:], nil, 0
 		t.wait()
 	}
 	return tones, sent
