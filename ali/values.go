@@ -7,13 +7,7 @@ import "strings"
 // read fills in the values. Which number is which depends on the service.
 func (s *screen) read(numbering Service) {
 	spans := s.layout.spans
-	for i := range spans {
-		sp := &spans[i]
-		if !sp.isLabel() && fields[sp.fields[0]].vital && s.reaches(sp) && sp.straddled(s.lines[sp.line]) {
-			s.fault(sp, true)
-		}
-	}
-
+	s.checkEdges()
 	s.values, s.used = values{}, s.used[:0]
 	var pieces [fieldCount]wrapped
 	var claimed *span // a label found in its place settles what its columns hold
@@ -32,23 +26,35 @@ func (s *screen) read(numbering Service) {
 			s.used = append(s.used, sp)
 		}
 	}
-	for i := range spans {
-		if sp := &spans[i]; !sp.isLabel() && (!s.reaches(sp) || s.isShifted(sp.line)) {
-			s.spoil(sp.fields[0])
-		}
-	}
+	s.dropIncomplete()
 	for f := range s.values {
 		s.values[f] = tidy(s.values[f])
 	}
 }
 
-// spoil drops what is not whole without a field that could not be read: Elm Street is not Elm Court.
-func (s *screen) spoil(unread field) {
-	switch unread {
-	case fDirection, fStreetType, fPostDirection:
-		s.values[fStreet] = ""
-	case fHouseSuffix:
-		s.values[fHouseNumber] = ""
+// checkEdges finds the lines on which a vital field runs over its columns.
+func (s *screen) checkEdges() {
+	for i := range s.layout.spans {
+		sp := &s.layout.spans[i]
+		if !sp.isLabel() && fields[sp.fields[0]].vital && s.reaches(sp) && sp.straddled(s.lines[sp.line]) {
+			s.fault(sp, true)
+		}
+	}
+}
+
+// dropIncomplete drops what is not whole without a field that could not be read: Elm Street is not Elm Court.
+func (s *screen) dropIncomplete() {
+	for i := range s.layout.spans {
+		sp := &s.layout.spans[i]
+		if sp.isLabel() || s.reaches(sp) && !s.isShifted(sp.line) {
+			continue
+		}
+		switch sp.fields[0] {
+		case fDirection, fStreetType, fPostDirection:
+			s.values[fStreet] = ""
+		case fHouseSuffix:
+			s.values[fHouseNumber] = ""
+		}
 	}
 }
 

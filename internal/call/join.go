@@ -37,15 +37,8 @@ func (t *Tracker) find(r report) *entry {
 		holds func(*entry) bool
 	}{
 		{r.CallID, true, func(e *entry) bool { return e.CallID == r.CallID }},
-		{callback, true, func(e *entry) bool {
-			// A dialog whose BYE was lost stays up for good, and must not swallow its caller's later calls.
-			current := (e == shown || t.since(e.heard) <= t.rules.IdleTimeout) && t.age(e, r) <= longestCall
-			return e.Caller.Callback == callback && r.hasOwnNumber() && e.hasOwnNumber() && current
-		}},
-		{pani, false, func(e *entry) bool {
-			elsewhere := (e != shown || r.Kind == Telematics) && e.Location.outruns(r.Location, t.age(e, r))
-			return e.sharesPANI(r, pani) && t.age(e, r) <= t.rules.PANIWindow && !elsewhere
-		}},
+		{callback, true, func(e *entry) bool { return t.joinsByCallback(e, r, e == shown) }},
+		{pani, false, func(e *entry) bool { return e.sharesPANI(r, pani) && t.isWithinReach(e, r, e == shown) }},
 	} {
 		var room [4]*entry
 		candidates := room[:0]
@@ -59,6 +52,20 @@ func (t *Tracker) find(r report) *entry {
 		}
 	}
 	return nil
+}
+
+// joinsByCallback reports whether a report is from a call's own number, while that call is current.
+// A dialog whose BYE was lost stays up for good, and must not swallow its caller's later calls.
+func (t *Tracker) joinsByCallback(e *entry, r report, sameDesk bool) bool {
+	current := (sameDesk || t.since(e.heard) <= t.rules.IdleTimeout) && t.age(e, r) <= longestCall
+	return e.Caller.Callback == r.Caller.Callback && r.hasOwnNumber() && e.hasOwnNumber() && current
+}
+
+// isWithinReach reports whether a report is near enough to a call, in time and place, for a pANI to join them.
+func (t *Tracker) isWithinReach(e *entry, r report, sameDesk bool) bool {
+	age := t.age(e, r)
+	elsewhere := (!sameDesk || r.Kind == Telematics) && e.Location.outruns(r.Location, age)
+	return age <= t.rules.PANIWindow && !elsewhere
 }
 
 // choose picks among calls that a report fits equally well.

@@ -60,7 +60,7 @@ func (s *site) ring(dialog call.Dialog, callback, pani string) {
 	s.apply(&call.Invite{Dialog: dialog, Facts: call.Facts{Caller: call.Caller{Callback: callback, PANI: pani}}})
 }
 
-func (s *site) hangUp(dialog call.Dialog) { s.apply(call.Hangup{Dialog: dialog}) }
+func (s *site) firstHangsUp() { s.apply(call.Hangup{Dialog: "a"}) }
 
 // answer answers the nth query on a link, with a wireless caller's fix.
 func (s *site) answer(link, n int, callback string, lat float64) {
@@ -98,7 +98,7 @@ func TestFirstAnswerWinsAndRebidsLastAsLongAsTheCall(t *testing.T) {
 	s.answer(1, 1, ann, 41) // older than what the record has
 	s.check(t, ann+" 42 0")
 	s.wait(25)
-	s.hangUp("a")
+	s.firstHangsUp()
 	s.wait(3600)
 	if got := fmt.Sprint(s.askedAt, s.asked[2].Number, s.unanswered); got != "[0s 15s 45s]"+pani+"[1]" {
 		t.Errorf("queries and silent links are %s", got)
@@ -123,7 +123,7 @@ func TestTimeOutWarnsAndTriesAgain(t *testing.T) {
 func TestHangUpStillGetsItsAnswer(t *testing.T) {
 	s := newSite()
 	s.ring("a", "", pani)
-	s.hangUp("a")
+	s.firstHangsUp()
 	s.wait(12)
 	s.answer(0, 0, ann, 31)
 	s.check(t, ann+" 31 0")
@@ -139,7 +139,7 @@ func TestLateAnswerNeverLandsOnAnotherCaller(t *testing.T) {
 				s := newSite()
 				s.forgetful = forgetful
 				s.ring("a", "", pani)
-				s.hangUp("a")
+				s.firstHangsUp()
 				s.wait(30)
 				s.ring("b", "", pani)
 				for _, n := range order {
@@ -164,7 +164,7 @@ func TestStrayAnswersOfAnEarlierCaller(t *testing.T) {
 	s := newSite()
 	s.ring("a", "", pani)
 	s.answer(0, 0, ann, 31)
-	s.hangUp("a")
+	s.firstHangsUp()
 	s.wait(11)
 	s.ring("b", "", pani)
 	s.answer(0, 0, ann, 31) // again
@@ -175,7 +175,7 @@ func TestStrayAnswersOfAnEarlierCaller(t *testing.T) {
 	s = newSite()
 	s.forgetful = true
 	s.ring("a", "", pani)
-	s.hangUp("a")
+	s.firstHangsUp()
 	s.wait(30)
 	s.ring("b", "", pani)
 	s.answer(0, 1, bob, 32)
