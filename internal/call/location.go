@@ -2,6 +2,7 @@ package call
 
 import (
 	"math"
+	"reflect"
 	"time"
 )
 
@@ -19,9 +20,31 @@ type Location struct {
 	AltitudeM      float64 `json:"altitude_m,omitempty"`
 	AltitudeErrorM float64 `json:"altitude_uncertainty_m,omitempty"`
 	Address        Address `json:"address,omitzero"`
+	Shape          *Shape  `json:"shape,omitempty"` // as it came, where that was more than a point or a circle
 
 	Inferred bool `json:"inferred,omitempty"` // whose it is, or how it was read, is a guess
 	Damaged  bool `json:"damaged,omitempty"`  // from a frame that failed its check or was cut
+}
+
+// Shape is an area or a volume (RFC 5491). The location's point and uncertainty are a circle round it.
+type Shape struct {
+	Type   string  `json:"type"`             // ellipse, arc_band, polygon, sphere, ellipsoid or prism
+	Points []Point `json:"points,omitempty"` // the centre, or the corners without the first again
+
+	SemiMajorM     float64 `json:"semi_major_m,omitempty"`
+	SemiMinorM     float64 `json:"semi_minor_m,omitempty"`
+	OrientationDeg float64 `json:"orientation_deg,omitempty"` // clockwise from north, as all angles are
+	InnerRadiusM   float64 `json:"inner_radius_m,omitempty"`
+	OuterRadiusM   float64 `json:"outer_radius_m,omitempty"`
+	StartDeg       float64 `json:"start_deg,omitempty"`
+	OpeningDeg     float64 `json:"opening_deg,omitempty"`
+	HeightM        float64 `json:"height_m,omitempty"`
+}
+
+// Point is a place in WGS 84 degrees.
+type Point struct {
+	Lat float64 `json:"lat"`
+	Lon float64 `json:"lon"`
 }
 
 // Subject is what a location is the location of.
@@ -40,6 +63,10 @@ type Address struct {
 	Detail      string `json:"detail,omitempty"`
 	Community   string `json:"community,omitempty"`
 	State       string `json:"state,omitempty"`
+	County      string `json:"county,omitempty"`
+	PostalCode  string `json:"postal_code,omitempty"`
+	Country     string `json:"country,omitempty"`
+	Landmark    string `json:"landmark,omitempty"` // the name of the place or its occupant
 }
 
 // worth ranks reports. Of two that rank alike, the later is better.
@@ -59,8 +86,9 @@ func (l Location) worth() int {
 
 // repeats reports whether two reports differ only in their time.
 func (l Location) repeats(earlier Location) bool {
-	l.At = earlier.At
-	return l == earlier
+	sameShape := l.Shape == earlier.Shape || reflect.DeepEqual(l.Shape, earlier.Shape)
+	l.At, l.Shape = earlier.At, earlier.Shape
+	return sameShape && l == earlier
 }
 
 // outruns reports whether two fixes of a caller are further apart than a vehicle goes in so long.

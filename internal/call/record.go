@@ -40,22 +40,27 @@ type Record struct {
 
 // Facts is the part of a record that the network reports, and that a later report may improve.
 type Facts struct {
-	Kind       Kind     `json:"kind"`
-	CallID     string   `json:"call_id,omitempty"`     // i3
-	IncidentID string   `json:"incident_id,omitempty"` // i3
-	Position   string   `json:"position,omitempty"`
-	Class      string   `json:"class_of_service,omitempty"`
-	ESN        string   `json:"esn,omitempty"`
-	Provider   Provider `json:"provider,omitzero"`
-	Caller     Caller   `json:"caller"`
-	Location   Location `json:"location,omitzero"`
-	Tower      Address  `json:"tower,omitzero"`
-	PSAP       string   `json:"psap,omitempty"`
-	Agencies   []Agency `json:"agencies,omitempty"`
-	Comments   string   `json:"comments,omitempty"`
-	NotFound   bool     `json:"no_record_found,omitempty"`
-	Inferred   bool     `json:"inferred,omitempty"` // read without a layout
-	Raw        string   `json:"raw,omitempty"`      // the latest spill
+	Kind        Kind            `json:"kind"`
+	CallID      string          `json:"call_id,omitempty"`     // i3
+	IncidentID  string          `json:"incident_id,omitempty"` // i3
+	Position    string          `json:"position,omitempty"`
+	Class       string          `json:"class_of_service,omitempty"`
+	ESN         string          `json:"esn,omitempty"`
+	Provider    Provider        `json:"provider,omitzero"`
+	Caller      Caller          `json:"caller"`
+	Location    Location        `json:"location,omitzero"`
+	Tower       Address         `json:"tower,omitzero"`
+	Providers   []Provider      `json:"providers,omitempty"` // all that handled a SIP call
+	Service     *Service        `json:"service,omitempty"`
+	Device      *Device         `json:"device,omitempty"`
+	Subscribers []Subscriber    `json:"subscribers,omitempty"`
+	Telematics  *TelematicsData `json:"telematics,omitempty"`
+	PSAP        string          `json:"psap,omitempty"`
+	Agencies    []Agency        `json:"agencies,omitempty"`
+	Comments    string          `json:"comments,omitempty"`
+	NotFound    bool            `json:"no_record_found,omitempty"`
+	Inferred    bool            `json:"inferred,omitempty"` // read without a layout
+	Raw         string          `json:"raw,omitempty"`      // the latest spill
 }
 
 // State is where a call stands.
@@ -104,6 +109,7 @@ type Provider struct {
 	ID      string `json:"id,omitempty"`
 	Name    string `json:"name,omitempty"`
 	Contact string `json:"contact,omitempty"`
+	Type    string `json:"type,omitempty"`
 }
 
 // Caller is who called.
