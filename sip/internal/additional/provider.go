@@ -81,7 +81,7 @@ func telephone(contact string) string {
 		}
 	}
 	number, parameters, _ := strings.Cut(number, ";")
-	if digits := call.ParseNumber(number); len(digits) == 10 && digits[0] != '+' && !strings.Contains(parameters, "ext=") {
+	if digits := call.ParseNumber(number); len(digits) == 10 && digits[0] != '+' && !strings.Contains(";"+parameters, ";ext=") {
 		return digits
 	}
 	return contact
