@@ -72,7 +72,7 @@ func (f *fields) take(name string) string {
 func address(civic *xmltree.Node) call.Address {
 	f := fields(slices.DeleteFunc(slices.Clone(civic.Children), func(field *xmltree.Node) bool { return field.Text() == "" }))
 	a := call.Address{
-		HouseNumber: cmp.Or(houseNumber(f.take("HNP"), f.take("HNO"), f.take("HNS")), f.take("HNC")),
+		HouseNumber: cmp.Or(f.take("HNC"), houseNumber(f.take("HNP"), f.take("HNO"), f.take("HNS"))),
 		Street:      f.street(),
 		State:       f.take("A1"),
 		County:      f.take("A2"),

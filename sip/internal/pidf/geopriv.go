@@ -18,15 +18,13 @@ func (r *Reading) geopriv(geopriv *xmltree.Node) (call.Location, bool) {
 	}
 
 	l.Method = child(geopriv, "method").Text()
-	switch {
-	case isDefault(l.Method):
-		// It describes nobody, so a record ranks it below even a tower.
+	l.Describes = call.OfCaller
+	if strings.EqualFold(l.Method, "Cell") {
+		l.Describes = call.OfTower
+	}
+	if isDefault(l.Method) {
 		l.Inferred = true
 		r.problem("a location is only a default for routing (method %.40q), not where the caller is: ask the caller", l.Method)
-	case strings.EqualFold(l.Method, "Cell"):
-		l.Describes = call.OfTower
-	default:
-		l.Describes = call.OfCaller
 	}
 	if l.Method == "" && !geopriv.Whole() {
 		l.Inferred, l.Damaged = true, true

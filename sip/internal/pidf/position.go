@@ -25,6 +25,8 @@ const (
 	maxCorners = 200
 )
 
+var errNowhere = errors.New("the position is 0, 0, which senders give when they have none")
+
 // position is a point, with its height above the ellipsoid or 0.
 type position struct {
 	call.Point
@@ -78,7 +80,7 @@ func parsePosition(values []string) (p position, err error) {
 	case math.Abs(p.Lat) > 90 || math.Abs(p.Lon) > 180 || math.Abs(p.altitudeM) > maxAltitudeM:
 		return p, fmt.Errorf("the position %.60q is out of range", strings.Join(values, " "))
 	case p.Point == call.Point{}:
-		return p, errors.New("the position is 0, 0, which senders give when they have none")
+		return p, errNowhere
 	}
 	return p, nil
 }

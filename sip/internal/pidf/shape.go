@@ -28,7 +28,11 @@ func readShape(shape *xmltree.Node, read shapeReader) (call.Location, error) {
 			return call.Location{}, fmt.Errorf("it is in the unknown reference system %.60q", name)
 		}
 	}
-	return read(shape)
+	l, err := read(shape)
+	if err == nil && l.Lat == 0 && l.Lon == 0 { // an area drawn round a position that was never set
+		err = errNowhere
+	}
+	return l, err
 }
 
 func point(shape *xmltree.Node) (call.Location, error) {
