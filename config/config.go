@@ -25,15 +25,15 @@ var Sample string
 
 // Config is a whole configuration. A section that is nil or empty is switched off.
 type Config struct {
-	DataDir  string          `key:"data_dir" default:"data" path:"yes"`
-	ALI      []Link          `key:"ali"`
-	Database *Database       `key:"ali_database"`
-	SIP      *sip.Settings   `key:"sip"`
-	TTY      sip.TTYSettings `key:"tty"`
-	Calls    call.Rules      `key:"calls"`
-	CAD      []cad.Settings  `key:"cad"`
-	HTTP     *api.Settings   `key:"http"`
-	Log      Log             `key:"log"`
+	DataDir   string        `key:"data_dir" default:"data" path:"yes"`
+	ALI       []Link        `key:"ali"`
+	Database  *Database     `key:"ali_database"`
+	SIP       *sip.Settings `key:"sip"`
+	sip.Rules `key:",squash"`
+	Calls     call.Rules     `key:"calls"`
+	CAD       []cad.Settings `key:"cad"`
+	HTTP      *api.Settings  `key:"http"`
+	Log       Log            `key:"log"`
 }
 
 // Line is what every link to equipment that sends spills has.

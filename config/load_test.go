@@ -137,6 +137,8 @@ func TestEachMistakeGetsOneLine(t *testing.T) {
 		"sip: {answer: auto}\nhttp: {listen: '127.0.0.1:5060'}": `site.yaml:2: http.listen wants port 5060, as sip.listen[1] does`,
 		"ali: [{name: a, port: 'tcp-listen://0.0.0.0:8911'}]\nhttp:": `http.listen wants port 8911, as ali[0].port does`,
 		"cad: [{name: a, type: jsonl, path: data/journal.db}]":       `cad[0].path is a file of the journal`,
+		"fetch: {hosts: ['https://lis.example/x']}":                  `write a host alone`,
+		"telematics: {providers: [{name: a, number: 555-0100}]}":     `write a whole telephone number`,
 		"ali_database: {timeout: 5s}":                                `ali_database has no links`,
 		"#" + strings.Repeat("x", maxFileBytes):                      `site.yaml: it is over 1024 kB`,
 	} {

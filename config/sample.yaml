@@ -43,6 +43,17 @@ tty:
   greeting: 911 WHAT IS YOUR EMERGENCY Q GA   # default
   answer_wait: 15s            # default; how long after the greeting an answer is awaited
 
+# Calls from vehicles and their call centres.
+telematics:
+  accept_crash_data: false    # default; until the centre has agreed to it, crash data is neither read nor kept
+  # providers:                # those that call on an ordinary line
+  #   - {name: Sample Assist, number: 800-555-0100}
+
+# Locations and data that a SIP call only points to. No other host is ever contacted.
+fetch:
+  # hosts: [lis.example, "192.0.2.20:8080"]
+  timeout: 3s                 # default
+
 # How reports are gathered into calls.
 calls:
   pani_window: 2m             # default; how long a pANI alone still names a call

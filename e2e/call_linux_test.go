@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"net"
+	"net/http"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -118,12 +119,39 @@ func TestDemo(t *testing.T) {
 	cmd.Env = append(os.Environ(), "TMPDIR="+cmd.Dir)
 	out, err := cmd.CombinedOutput()
 	must(t, err)
-	for _, want := range []string{"1204 W LARKSPUR LN", "TOWER ONLY", "within 12 m", "abandoned", `"text":"FIRE AT 41 ELM ST GA"`} {
+	for _, want := range []string{"1204 W LARKSPUR LN", "TOWER ONLY", "within 12 m", "abandoned", "54 km/h", `"text":"FIRE AT 41 ELM ST GA"`} {
 		if !strings.Contains(string(out), want) {
 			t.Errorf("the demo does not show %q:\n%s", want, out)
 		}
 	}
 	if left, _ := os.ReadDir(cmd.Dir); len(left) > 0 {
 		t.Errorf("the demo left %v", left)
+	}
+}
+
+func TestCrashDataReachesNoFileWithoutConsent(t *testing.T) {
+	for _, accepted := range []bool{false, true} {
+		t.Run(fmt.Sprint(accepted), func(t *testing.T) {
+			t.Parallel()
+			d := start(t, sipSettings+fmt.Sprintf("telematics: {accept_crash_data: %v}", accepted))
+			caller, err := sim.NewCaller("tcp", d.address["sip/tcp"], "8005550100")
+			must(t, err)
+			defer caller.Close()
+			must(t, caller.Dial(sim.Circle(38.87, -104.81, 6), sim.CallCentre(), sim.Crash("one@car.example", 54)))
+			d.expect(func(r call.Record) string { return fmt.Sprint(r.State, " ", r.Kind, " ", r.Location.Lat) }, "active telematics 38.87")
+			if status := d.post("/v1/calls/"+d.calls()[0].ID+"/crash-data", ""); status != http.StatusConflict {
+				t.Errorf("asking a caller that takes no INFO gets %d", status)
+			}
+			must(t, caller.HangUp())
+			d.stop()
+
+			for _, name := range []string{"data/journal.db", "calls.jsonl"} {
+				content, err := os.ReadFile(filepath.Join(d.dir, name))
+				must(t, err)
+				if kept := strings.Contains(string(content), "Roadster"); kept != accepted {
+					t.Errorf("%s has the crash data: %v", name, kept)
+				}
+			}
+		})
 	}
 }

@@ -8,24 +8,33 @@ import (
 	"spillway/sip/internal/body"
 )
 
-// accept answers an INVITE with 200, and reports whether that could be sent. Where the INVITE has
+// accept answers an INVITE or an UPDATE with 200, and reports whether that could be sent. Where the INVITE has
 // no offer the 200 makes one, and the ACK brings the answer.
-func (d *dialog) accept(t transaction, offer *body.Session) bool {
-	response := t.response(sipgo.StatusOK, d.contact(), sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Content-Type", "application/sdp"))
-	if offer == nil {
-		response.SetBody(d.author.Offer())
-	} else {
-		response.SetBody(d.author.Answer(offer))
+func (d *dialog) accept(t transaction, offer *body.Session, receipts []receipt) bool {
+	response := t.response(sipgo.StatusOK, d.contact(), sipgo.NewHeader("Allow", allow))
+	if d.server.rules.Telematics.AcceptCrashData {
+		response.AppendHeader(sipgo.NewHeader("Recv-Info", vedsPackage))
+	}
+	var parts []body.Part
+	if offer != nil {
+		parts = []body.Part{{Type: "application/sdp", Content: d.author.Answer(offer)}}
+	} else if t.request.IsInvite() {
+		parts = []body.Part{{Type: "application/sdp", Content: d.author.Offer()}}
+	}
+	if parts = append(parts, control(response, acks(receipts)...)...); len(parts) > 0 {
+		setBody(response, parts)
 	}
 	if t.tx.Respond(response) != nil {
 		return false
 	}
 	d.line.connect(offer)
-	d.unacked.start(t, response, offer == nil)
+	if t.request.IsInvite() {
+		d.unacked.start(t, response, offer == nil)
+	}
 	return true
 }
 
-// renegotiate answers a re-INVITE: a hold, a move of the audio, or only a check that we are alive.
+// renegotiate answers a re-INVITE or an UPDATE: a new location, a hold, a move of the audio, or only a check that we are alive.
 func (d *dialog) renegotiate(t transaction) {
 	offer, seq := sessionOf(t.request), t.request.CSeq().SeqNo
 	switch {
@@ -34,10 +43,11 @@ func (d *dialog) renegotiate(t transaction) {
 	case seq <= d.lastSeq:
 		t.reply(sipgo.StatusInternalServerError) // out of order: section 12.2.2
 	case offer != nil && !offer.HasAudio():
+		d.unload(t.request)
 		t.reply(sipgo.StatusNotAcceptableHere) // the call goes on as it was
 	default:
 		d.lastSeq, d.settled = seq, true
-		d.accept(t, offer)
+		d.accept(t, offer, d.unload(t.request))
 	}
 }
 

@@ -5,16 +5,12 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"spillway/internal/call"
 	"spillway/sip/internal/body"
 )
-
-// transactionWait is how long sipgo may take to find a way to answer an INVITE.
-const transactionWait = 12 * time.Second
 
 // dialog is one incoming call. One goroutine, in run, owns it and reports its events.
 type dialog struct {
@@ -27,6 +23,7 @@ type dialog struct {
 	first    chan transaction // the INVITE's own
 	opened   atomic.Bool      // it has been handed over
 	requests chan transaction
+	errands  chan func()
 	acks     chan *sipgo.Request
 	over     chan struct{}
 
@@ -34,12 +31,16 @@ type dialog struct {
 	answering sync.Mutex
 	cancelled chan struct{}
 
-	opening transaction
-	line    *line
-	author  body.Author
-	lastSeq uint32
-	unacked unacked
-	settled bool // the caller has shown that it knows of our answer
+	opening        transaction
+	line           *line
+	author         body.Author
+	lastSeq        uint32 // the caller's
+	ourSeq         uint32
+	fetches        fetches
+	receipts       []receipt // for the answer to the first INVITE
+	crashDataAsked bool
+	unacked        unacked
+	settled        bool // the caller has shown that it knows of our answer
 
 	// lastWord is the response that ends the call. It is sent once the end has been reported, so
 	// that whatever the caller does next finds the call over.
@@ -50,6 +51,7 @@ func newDialog(s *Server, id call.Dialog, invite *sipgo.Request, overflow bool) 
 	d := &dialog{
 		server: s, id: id, invite: invite.Clone(), tag: tagOf(invite, "To"), overflow: overflow, lastSeq: invite.CSeq().SeqNo,
 		first: make(chan transaction, 1), requests: make(chan transaction), acks: make(chan *sipgo.Request, 4),
+		errands: make(chan func()), fetches: fetches{underWay: map[reference]bool{}},
 		over: make(chan struct{}), cancelled: make(chan struct{}),
 	}
 	if d.tag == "" {
@@ -130,156 +132,5 @@ func (d *dialog) run() {
 	d.report(end)
 	if d.lastWord != nil {
 		d.lastWord()
-	}
-}
-
-// converse takes the call from its INVITE to its end.
-func (d *dialog) converse() call.Hangup {
-	d.report(describe(d.id, d.invite))
-	select {
-	case d.opening = <-d.first:
-	case <-time.After(transactionWait):
-		d.warn("the caller's connection closed before it could be answered")
-		return call.Hangup{Reason: call.CallerHungUp, Abandoned: true}
-	case <-d.server.stopping.Done():
-		return call.Hangup{Reason: call.Shutdown}
-	}
-
-	offer := sessionOf(d.invite)
-	if status, why := d.prepare(offer); status != 0 {
-		d.warn("refused with %d: %s", status, why)
-		d.lastWord = func() { d.opening.reply(status) }
-		return call.Hangup{Reason: call.Refused}
-	}
-	if end, ended := d.ring(offer); ended {
-		return end
-	}
-	d.server.connect(d.id, d.line)
-	d.report(call.Answer{Dialog: d.id})
-	return d.talk()
-}
-
-// prepare opens the audio, or returns the status with which to refuse the call.
-func (d *dialog) prepare(offer *body.Session) (status int, why string) {
-	if d.overflow {
-		return sipgo.StatusServiceUnavailable, fmt.Sprintf("%d calls are up already (sip.max_calls)", d.server.settings.MaxCalls)
-	}
-	if offer != nil && !offer.HasAudio() {
-		return sipgo.StatusNotAcceptableHere, "the caller offers no G.711 audio over plain RTP"
-	}
-	conn, err := d.server.ports.open(d.local().Addr())
-	if err != nil {
-		return sipgo.StatusServiceUnavailable, err.Error()
-	}
-	d.author = body.Author{Addr: addrOf(conn.LocalAddr()), SessionID: uint64(time.Now().UnixMicro())}
-	d.line = d.openLine(conn)
-	return 0, ""
-}
-
-// ring lasts until the call is answered, or has ended unanswered.
-func (d *dialog) ring(offer *body.Session) (end call.Hangup, ended bool) {
-	d.opening.reply(sipgo.StatusRinging, d.contact())
-	abandoned := call.Hangup{Reason: call.CallerHungUp, Abandoned: true}
-	answer := time.After(d.server.settings.AnswerAfter)
-	for {
-		select {
-		case <-answer:
-			d.answering.Lock()
-			answered := !isClosed(d.cancelled) && d.accept(d.opening, offer)
-			d.answering.Unlock()
-			if answered {
-				return call.Hangup{}, false
-			}
-			d.awaitCancel()
-			return abandoned, true
-		case <-d.cancelled:
-			d.awaitCancel()
-			return abandoned, true
-		case t := <-d.requests:
-			switch t.request.Method {
-			case sipgo.INVITE:
-				t.reply(sipgo.StatusInternalServerError, sipgo.NewHeader("Retry-After", "1")) // RFC 3261 section 14.2
-			case sipgo.OPTIONS:
-				t.reply(sipgo.StatusOK)
-			default:
-				t.reply(sipgo.StatusOK)
-				d.opening.reply(sipgo.StatusRequestTerminated)
-				return abandoned, true
-			}
-		case <-d.server.stopping.Done():
-			d.opening.reply(sipgo.StatusServiceUnavailable)
-			return call.Hangup{Reason: call.Shutdown}, true
-		}
-	}
-}
-
-// awaitCancel sees that the CANCEL gets its 200 and then the INVITE its 487. sipgo does both,
-// unless the CANCEL overtook the INVITE.
-func (d *dialog) awaitCancel() {
-	done := make(chan struct{}, 1)
-	if !d.opening.tx.OnCancel(func(*sipgo.Request) { done <- struct{}{} }) {
-		return
-	}
-	select {
-	case <-done:
-		return
-	case t := <-d.requests:
-		t.reply(sipgo.StatusOK)
-	case <-time.After(sipgo.T1):
-	}
-	d.opening.reply(sipgo.StatusRequestTerminated)
-}
-
-// talk lasts from the answer to the end. Silence never ends it.
-func (d *dialog) talk() call.Hangup {
-	for {
-		select {
-		case <-d.line.news:
-			d.reportNews()
-		case <-d.line.failed:
-			panic("the audio stopped")
-		case ack := <-d.acks:
-			d.acknowledged(ack)
-		case <-d.unacked.due():
-			if d.unacked.resend() {
-				continue
-			}
-			if !d.settled && !d.line.heard.Load() {
-				d.hangUp()
-				return call.Hangup{Reason: call.NoAck, Abandoned: isClosed(d.cancelled)}
-			}
-			d.warn("the caller never confirmed our answer (no ACK), and the call is kept")
-		case t := <-d.requests:
-			switch t.request.Method {
-			case sipgo.INVITE:
-				d.renegotiate(t)
-			case sipgo.BYE:
-				d.lastWord = func() { t.reply(sipgo.StatusOK) }
-				// A CANCEL that crossed our 200 is followed by a BYE, and the caller heard no answer.
-				return call.Hangup{Reason: call.CallerHungUp, Abandoned: isClosed(d.cancelled)}
-			default:
-				t.reply(sipgo.StatusOK)
-			}
-		case <-d.server.stopping.Done():
-			d.warn("the call was cut off because Spillway was stopped: call back")
-			d.hangUp()
-			return call.Hangup{Reason: call.Shutdown}
-		}
-	}
-}
-
-// abort tells the caller that the call has failed, at whatever stage it is.
-func (d *dialog) abort() {
-	switch {
-	case d.unacked.response != nil:
-		d.hangUp()
-	case d.opening.tx != nil:
-		d.opening.reply(sipgo.StatusInternalServerError)
-	}
-}
-
-func (d *dialog) reportNews() {
-	for _, event := range d.line.collect() {
-		d.report(event)
 	}
 }

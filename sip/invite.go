@@ -3,6 +3,7 @@ package sip
 import (
 	"cmp"
 	"regexp"
+	"slices"
 	"strings"
 
 	sipgo "github.com/emiago/sipgo/sip"
@@ -15,17 +16,20 @@ import (
 
 var (
 	// An i3 id, with NENA's older prefix too. Senders get the purpose parameter wrong, so it is not read.
-	i3ID        = regexp.MustCompile(`(?i)^urn:(?:emergency|nena):uid:(callid|incidentid):.`)
-	testService = regexp.MustCompile(`(?i)^urn:service:test[.:]`)
+	i3ID           = regexp.MustCompile(`(?i)^urn:(?:emergency|nena):uid:(callid|incidentid):.`)
+	testService    = regexp.MustCompile(`(?i)^urn:service:test[.:]`)
+	vehicleService = regexp.MustCompile(`(?i)urn:service:(?:test\.)?sos\.ecall(?:\.(automatic|manual))?`)
 )
 
 // describe says what an INVITE tells of its call.
-func describe(id call.Dialog, invite *sipgo.Request) *call.Invite {
-	in := &call.Invite{Dialog: id, Test: testService.MatchString(invite.Recipient.String())}
+func (r Rules) describe(id call.Dialog, invite *sipgo.Request) (*call.Invite, cargo) {
+	load := r.unload(id, invite)
+	in := &call.Invite{Carried: load.Carried, Test: testService.MatchString(invite.Recipient.String())}
 
-	asserted := addresses(invite, "P-Asserted-Identity")
 	from := addresses(invite, "From")[0] // repair has made sure of one
-	in.Caller = identify(append(asserted, from))
+	name := in.Caller.Name
+	in.Caller = identify(append(addresses(invite, "P-Asserted-Identity"), from))
+	in.Caller.Name = name
 	in.Parties = []call.Party{{Role: call.RoleCaller, URI: clip(from.URI), Name: clip(from.Name)}}
 
 	for _, info := range addresses(invite, "Call-Info") {
@@ -41,10 +45,40 @@ func describe(id call.Dialog, invite *sipgo.Request) *call.Invite {
 	for _, h := range invite.GetHeaders(wire.HeaderRepaired) {
 		in.Warnings = append(in.Warnings, "the INVITE bends SIP's rules: "+h.Value())
 	}
-	if invite.GetHeader("Geolocation") != nil {
-		in.Warnings = append(in.Warnings, "the INVITE carries a location (Geolocation), which Spillway does not read")
+	r.Telematics.recognise(in, invite)
+	if in.Kind != call.Telematics && isAdministrative(in, invite) {
+		in.Kind = call.Admin
 	}
-	return in
+	return in, load
+}
+
+// recognise finds a vehicle's call by its service URN or its call centre's number, and names its parties.
+func (t TelematicsSettings) recognise(in *call.Invite, invite *sipgo.Request) {
+	if m := vehicleService.FindStringSubmatch(invite.Recipient.String() + " " + invite.To().Value()); m != nil {
+		in.Kind, in.Telematics = call.Telematics, in.Telematics.With(&call.TelematicsData{Trigger: strings.ToLower(m[1])})
+	}
+	if i := slices.IndexFunc(t.Providers, func(c CallCentre) bool { return string(c.Number) == in.Caller.Callback }); i >= 0 {
+		in.Kind, in.Telematics = call.Telematics, (&call.TelematicsData{Provider: t.Providers[i].Name}).With(in.Telematics)
+	}
+	if in.Kind != call.Telematics {
+		return
+	}
+	// With a provider, the dialog is its operator's, who brings the vehicle along.
+	if in.Parties[0].Role = call.RoleVehicle; in.Telematics != nil && in.Telematics.Provider != "" {
+		in.Parties[0].Role = call.RoleOperator
+		in.Parties = append(in.Parties, call.Party{Role: call.RoleVehicle})
+	}
+}
+
+// isAdministrative reports whether a call is to an ordinary number, with no sign at all of an emergency.
+func isAdministrative(in *call.Invite, invite *sipgo.Request) bool {
+	isOrdinary := func(a wire.Address) bool {
+		number := call.ParseNumber(a.User())
+		return number != "" && !slices.Contains([]string{"911", "9911", "1911", "+911", "+1911", "112", "933"}, number)
+	}
+	return isOrdinary(wire.Address{URI: invite.Recipient.String()}) && isOrdinary(addresses(invite, "To")[0]) &&
+		in.CallID == "" && in.Caller.PANI == "" && len(in.Locations) == 0 && in.Providers == nil &&
+		invite.GetHeader("Geolocation") == nil && invite.GetHeader("Resource-Priority") == nil
 }
 
 // identify takes the first number that can be dialled as the callback. A display name is not taken
@@ -76,14 +110,17 @@ func clip(s string) string {
 
 // sessionOf returns the SDP of a message, or nil if it has none.
 func sessionOf(m sipgo.Message) *body.Session {
-	contentType := ""
-	if headers := m.GetHeaders("Content-Type"); len(headers) > 0 {
-		contentType = headers[0].Value()
-	}
-	if text := body.FindSDP(contentType, m.Body()); text != nil {
+	if text := body.FindSDP(contentTypeOf(m), m.Body()); text != nil {
 		return body.ParseSDP(text)
 	}
 	return nil
+}
+
+func contentTypeOf(m sipgo.Message) string {
+	if headers := m.GetHeaders("Content-Type"); len(headers) > 0 {
+		return headers[0].Value()
+	}
+	return ""
 }
 
 // tagOf returns the tag of the From or the To header.

@@ -1,7 +1,6 @@
 package sip
 
 import (
-	"errors"
 	"fmt"
 	"time"
 
@@ -20,8 +19,6 @@ type TTYSettings struct {
 // maxUnsent bounds the messages that wait to be typed to one caller.
 const maxUnsent = 16
 
-var errNotUp = errors.New("the call has no audio to type on: it is not an answered SIP call, or it has ended")
-
 // Type queues text to be typed to a caller. Its progress is reported as events.
 func (s *Server) Type(id call.Dialog, text string) error {
 	return s.withLine(id, func(k *keyboard) error { return k.add(call.RoleCallTaker, text) })
@@ -33,13 +30,7 @@ func (s *Server) Query(id call.Dialog) error {
 }
 
 func (s *Server) withLine(id call.Dialog, do func(*keyboard) error) error {
-	s.mu.Lock()
-	l := s.lines[id]
-	s.mu.Unlock()
-	if l == nil {
-		return errNotUp
-	}
-	return l.order(do)
+	return s.errand(id, func(d *dialog) error { return d.line.order(do) })
 }
 
 // keyboard is our side of a TTY conversation. It belongs to a line's goroutine.

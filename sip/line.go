@@ -37,7 +37,7 @@ func (d *dialog) openLine(conn *net.UDPConn) *line {
 	go func() {
 		defer close(l.done)
 		defer conn.Close()
-		if !d.server.guard(newFlow(l, d.id, d.server.tty).run) {
+		if !d.server.guard(newFlow(l, d.id, d.server.rules.TTY).run) {
 			close(l.failed)
 		}
 	}()

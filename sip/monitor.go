@@ -14,7 +14,7 @@ import (
 
 // Monitor follows the calls in a packet capture. It sends nothing, and takes its time from the capture.
 type Monitor struct {
-	tty    TTYSettings
+	rules  Rules
 	report func(call.Event)
 	parser *sipgo.Parser
 	now    call.Moment
@@ -35,9 +35,9 @@ type timer struct {
 }
 
 // NewMonitor returns a monitor that reports each call's events.
-func NewMonitor(tty TTYSettings, report func(call.Event)) *Monitor {
+func NewMonitor(rules Rules, report func(call.Event)) *Monitor {
 	tuneSipgo()
-	return &Monitor{tty: tty, report: report, parser: wire.NewParser(), calls: map[string][]*watched{}, routes: map[route]*party{}}
+	return &Monitor{rules: rules, report: report, parser: wire.NewParser(), calls: map[string][]*watched{}, routes: map[route]*party{}}
 }
 
 // Sniff reports whether the bytes of a TCP stream hold a SIP message.
@@ -157,7 +157,11 @@ func (m *Monitor) begin(invite *sipgo.Request, path wire.Path) *watched {
 	m.up++
 	w := newWatched(m, call.Dialog(fmt.Sprint(m.serial)), invite, path)
 	m.calls[w.callID] = append(m.calls[w.callID], w)
-	m.report(describe(w.id, invite))
+	event, load := m.rules.describe(w.id, invite)
+	if slices.ContainsFunc(load.references, func(r reference) bool { return r.isLocation }) {
+		event.Warnings = append(event.Warnings, "the call points to a location, which a replay does not fetch")
+	}
+	m.report(event)
 	return w
 }
 

@@ -111,7 +111,7 @@ func TestDescribe(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		got := describe("1", message.(*sipgo.Request))
+		got, _ := patient.describe("1", message.(*sipgo.Request))
 		if diff := cmp.Diff(want, got.Facts); diff != "" || !got.Test {
 			t.Errorf("%q: test %v, %s", headers, got.Test, diff)
 		}

@@ -100,7 +100,7 @@ func (m *Monitor) tell(p *party) {
 	if typing, typed := p.ear.news(m.now.Wall); typed {
 		m.report(typing)
 	}
-	if _, change := p.ear.silence(m.now.Elapsed-p.since, m.tty.SilentAfter); change != nil && p.role == call.RoleCaller {
+	if _, change := p.ear.silence(m.now.Elapsed-p.since, m.rules.TTY.SilentAfter); change != nil && p.role == call.RoleCaller {
 		m.report(change)
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"spillway/sip/internal/wire"
 )
 
-// byeWait is how long our BYE is sent again for want of an answer.
-const byeWait = 2 * time.Second
+// answerWait is how long a request of ours is sent again for want of an answer.
+const answerWait = 2 * time.Second
 
 // listener is the address of the socket at which the INVITE arrived.
 func (d *dialog) listener() netip.AddrPort {
@@ -46,7 +46,8 @@ func (d *dialog) contact() sipgo.Header {
 
 // newRequest builds a request within the dialog (RFC 3261 section 12.2.1.1). It goes back the way
 // that the INVITE came, which gets through NAT and needs no name looked up.
-func (d *dialog) newRequest(method sipgo.RequestMethod, seq uint32) *sipgo.Request {
+func (d *dialog) newRequest(method sipgo.RequestMethod) *sipgo.Request {
+	d.ourSeq++
 	in := d.invite
 	target := in.From().Address
 	if contact := in.Contact(); contact != nil {
@@ -69,7 +70,7 @@ func (d *dialog) newRequest(method sipgo.RequestMethod, seq uint32) *sipgo.Reque
 	from, to := in.To().AsFrom(), in.From().AsTo()
 	from.Params.Add("tag", d.tag)
 	for _, h := range []sipgo.Header{
-		via, &from, &to, sipgo.HeaderClone(in.CallID()), &sipgo.CSeqHeader{SeqNo: seq, MethodName: method}, sipgo.NewHeader("Max-Forwards", "70"),
+		via, &from, &to, sipgo.HeaderClone(in.CallID()), &sipgo.CSeqHeader{SeqNo: d.ourSeq, MethodName: method}, sipgo.NewHeader("Max-Forwards", "70"),
 	} {
 		request.AppendHeader(h)
 	}
@@ -81,10 +82,13 @@ func (d *dialog) newRequest(method sipgo.RequestMethod, seq uint32) *sipgo.Reque
 }
 
 // hangUp sends BYE. The call is over whatever comes of it.
-func (d *dialog) hangUp() {
-	ctx, cancel := context.WithTimeout(context.Background(), byeWait)
+func (d *dialog) hangUp() { d.send(d.newRequest(sipgo.BYE)) }
+
+// send returns when a request has been answered, or is not going to be.
+func (d *dialog) send(request *sipgo.Request) {
+	ctx, cancel := context.WithTimeout(context.Background(), answerWait)
 	defer cancel()
-	tx, err := d.server.transactions.Request(ctx, d.newRequest(sipgo.BYE, 1))
+	tx, err := d.server.transactions.Request(ctx, request)
 	if err != nil {
 		return
 	}

@@ -1,8 +1,11 @@
 package sip
 
 import (
+	"errors"
 	"fmt"
 	"runtime/debug"
+	"slices"
+	"strings"
 	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
@@ -10,7 +13,7 @@ import (
 	"spillway/internal/call"
 )
 
-const allow = "INVITE, ACK, CANCEL, BYE, OPTIONS"
+const allow = "INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO"
 
 // dialogKey finds a dialog from any request of its caller's.
 type dialogKey struct {
@@ -80,18 +83,42 @@ func (s *Server) dialogFor(request *sipgo.Request) *dialog {
 	return d
 }
 
-// connect makes an answered call's line one that can be typed on.
-func (s *Server) connect(id call.Dialog, l *line) {
+// connect makes a call one that can be acted on.
+func (s *Server) connect(d *dialog) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	s.lines[id] = l
+	s.answered[d.id] = d
+}
+
+var errNotUp = errors.New("the call is not an answered SIP call, or it has ended")
+
+// errand has an answered call's own goroutine do something.
+func (s *Server) errand(id call.Dialog, do func(*dialog) error) (err error) {
+	s.mu.Lock()
+	d := s.answered[id]
+	s.mu.Unlock()
+	if d == nil {
+		return errNotUp
+	}
+	result := make(chan error, 1)
+	select {
+	case d.errands <- func() { result <- do(d) }:
+	case <-d.over:
+		return errNotUp
+	}
+	select {
+	case err = <-result:
+		return err
+	case <-d.over:
+		return errNotUp
+	}
 }
 
 // vacate frees a call's place.
 func (s *Server) vacate(id call.Dialog) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	delete(s.lines, id)
+	delete(s.answered, id)
 	s.up--
 }
 
@@ -125,7 +152,7 @@ func (s *Server) dispatch(t transaction) {
 		t.reply(sipgo.StatusOK, sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Accept", "application/sdp, multipart/mixed"))
 	case d == nil && (method == sipgo.OPTIONS || method == sipgo.INVITE):
 		t.reply(sipgo.StatusServiceUnavailable) // so that the network sends its calls elsewhere
-	case method != sipgo.INVITE && method != sipgo.BYE && method != sipgo.CANCEL && method != sipgo.OPTIONS:
+	case !slices.Contains(strings.Split(allow, ", "), string(method)):
 		t.reply(sipgo.StatusMethodNotAllowed, sipgo.NewHeader("Allow", allow))
 	case d == nil || !d.deliver(t):
 		t.reply(sipgo.StatusCallTransactionDoesNotExists)

@@ -24,7 +24,8 @@ type Reporter interface {
 // Server answers calls.
 type Server struct {
 	settings Settings
-	tty      TTYSettings
+	rules    Rules
+	fetcher  *fetcher
 	out      Reporter
 	log      *slog.Logger
 
@@ -33,11 +34,11 @@ type Server struct {
 	endpoints    []Endpoint
 	ports        ports
 
-	mu      sync.Mutex
-	dialogs map[dialogKey]*dialog // those that are up, and for a while those that were
-	lines   map[call.Dialog]*line // of those that are answered
-	up      int
-	serial  int
+	mu       sync.Mutex
+	dialogs  map[dialogKey]*dialog // those that are up, and for a while those that were
+	answered map[call.Dialog]*dialog
+	up       int
+	serial   int
 
 	stopping, closed context.Context
 	stop, close      context.CancelFunc
@@ -45,11 +46,11 @@ type Server struct {
 }
 
 // Listen starts a server. When it returns, every endpoint is taking calls.
-func Listen(settings Settings, tty TTYSettings, out Reporter, log *slog.Logger) (*Server, error) {
+func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Server, error) {
 	tuneSipgo()
 	s := &Server{
-		settings: settings, tty: tty, out: out, log: log, ports: ports{PortRange: settings.RTPPorts},
-		dialogs: map[dialogKey]*dialog{}, lines: map[call.Dialog]*line{},
+		settings: settings, rules: rules, fetcher: newFetcher(rules), out: out, log: log, ports: ports{PortRange: settings.RTPPorts},
+		dialogs: map[dialogKey]*dialog{}, answered: map[call.Dialog]*dialog{},
 	}
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	s.closed, s.close = context.WithCancel(context.Background())
@@ -112,6 +113,7 @@ func (s *Server) Close() {
 	s.calls.Wait()
 	s.close()
 	s.loops.Wait()
+	s.fetcher.client.CloseIdleConnections()
 	s.transactions.Close()
 	_ = s.transports.Close()
 }

@@ -29,7 +29,7 @@ func TestMain(m *testing.M) {
 
 const number = "3035550163"
 
-var patient = TTYSettings{SilentAfter: time.Hour}
+var patient = Rules{TTY: TTYSettings{SilentAfter: time.Hour}}
 
 // story gathers events into records, and tells each call in a line.
 type story struct {
@@ -38,13 +38,19 @@ type story struct {
 	records []call.Record
 	changed chan struct{}
 	fault   func(call.Event)
+	tell    func(call.Record) string
+	raw     strings.Builder
 }
 
 func newStory() *story {
-	return &story{changed: make(chan struct{}, 1), tracker: call.NewTracker(call.Rules{IdleTimeout: time.Hour}, rand.Text)}
+	return &story{tell: howItWent, changed: make(chan struct{}, 1), tracker: call.NewTracker(call.Rules{IdleTimeout: time.Hour}, rand.Text)}
 }
 
-func (s *story) Raw(_, _ string, _ []byte) {}
+func (s *story) Raw(_, _ string, message []byte) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.raw.Write(message)
+}
 
 func (s *story) Report(event call.Event) {
 	s.mu.Lock()
@@ -69,19 +75,23 @@ func (s *story) String() string {
 	defer s.mu.Unlock()
 	var lines []string
 	for _, r := range s.records {
-		line := fmt.Sprint(r.Caller.Callback, " ", r.State, " ", r.EndReason)
-		if r.Abandoned {
-			line += " abandoned"
-		}
-		for _, m := range r.Transcript {
-			line += fmt.Sprintf(" %s:%q", m.From, m.Text)
-		}
-		for _, warning := range r.Warnings {
-			line += " [" + warning + "]"
-		}
-		lines = append(lines, strings.Join(strings.Fields(line), " "))
+		lines = append(lines, s.tell(r))
 	}
 	return strings.Join(lines, "; ")
+}
+
+func howItWent(r call.Record) string {
+	line := fmt.Sprint(r.Caller.Callback, " ", r.State, " ", r.EndReason)
+	if r.Abandoned {
+		line += " abandoned"
+	}
+	for _, m := range r.Transcript {
+		line += fmt.Sprintf(" %s:%q", m.From, m.Text)
+	}
+	for _, warning := range r.Warnings {
+		line += " [" + warning + "]"
+	}
+	return strings.Join(strings.Fields(line), " ")
 }
 
 func (s *story) await(t *testing.T, want string) {
@@ -103,13 +113,18 @@ type bench struct {
 
 func newBench(t *testing.T, network string, adjust func(*Settings)) bench {
 	t.Helper()
+	return newBenchWith(t, network, adjust, patient)
+}
+
+func newBenchWith(t *testing.T, network string, adjust func(*Settings), rules Rules) bench {
+	t.Helper()
 	settings := Settings{Listen: []Endpoint{{network, netip.MustParseAddrPort("127.0.0.1:0")}}, RTPPorts: PortRange{20000, 29999}, MaxCalls: 100}
 	if adjust != nil {
 		adjust(&settings)
 	}
 	b := bench{T: t, story: newStory()}
 	var err error
-	b.server, err = Listen(settings, patient, b.story, slog.New(slog.DiscardHandler))
+	b.server, err = Listen(settings, rules, b.story, slog.New(slog.DiscardHandler))
 	b.must(err)
 	t.Cleanup(b.server.Close)
 	return b
@@ -150,11 +165,11 @@ func (b bench) caller() *sim.Caller {
 	return c
 }
 
-// awaitBye returns the server's BYE, which it answers.
-func (b bench) awaitBye(c *sim.Caller) sim.Message {
+// awaitRequest returns the server's next request of a method, which it answers.
+func (b bench) awaitRequest(c *sim.Caller, method string) sim.Message {
 	for {
 		m := b.got(c.Receive())
-		if strings.HasPrefix(m.Start, "BYE ") {
+		if strings.HasPrefix(m.Start, method+" ") {
 			reply := "SIP/2.0 200 OK\r\n"
 			for _, name := range []string{"Via", "From", "To", "Call-ID", "CSeq"} {
 				reply += name + ": " + m.Header.Get(name) + "\r\n"
@@ -263,7 +278,7 @@ func TestNoAck(t *testing.T) {
 		b.got(gone.Ask("INVITE", gone.Offer("0"), 200))
 		b.got(talking.Ask("INVITE", talking.Offer("0"), 200))
 		b.must(talking.Play(b.Context(), sim.Packets(rtp.Header{}, make([]int16, 1600)), time.Millisecond))
-		b.awaitBye(gone)
+		b.awaitRequest(gone, "BYE")
 		b.expect(number + " ended no_ack; " + number + " active [the caller never confirmed our answer (no ACK), and the call is kept]")
 		b.must(talking.HangUp())
 	})
@@ -366,7 +381,7 @@ func TestPanicEndsOneCall(t *testing.T) {
 	}
 	b.mu.Unlock()
 	b.must(struck.Dial())
-	b.awaitBye(struck)
+	b.awaitRequest(struck, "BYE")
 	b.must(unharmed.HangUp())
 	b.expect(number + " ended caller_hung_up; " + number + " ended interrupted [the call was cut off by a fault in Spillway: call back]")
 }
@@ -377,7 +392,7 @@ func TestCloseHangsUp(t *testing.T) {
 		answer := b.got(c.Ask("INVITE", c.Offer("0"), 200))
 		b.must(c.Send(c.Request("ACK", "")))
 		go b.server.Close()
-		if bye := b.awaitBye(c); bye.Header.Get("From") != answer.Header.Get("To") || !strings.HasSuffix(bye.Header.Get("To"), ";tag=caller") {
+		if bye := b.awaitRequest(c, "BYE"); bye.Header.Get("From") != answer.Header.Get("To") || !strings.HasSuffix(bye.Header.Get("To"), ";tag=caller") {
 			b.Errorf("the BYE is of another dialog: %v", bye)
 		}
 		b.expect(number + " ended shutdown [the call was cut off because Spillway was stopped: call back]")

@@ -41,9 +41,19 @@ var tuneSipgo = sync.OnceFunc(func() {
 func (s *Server) admit(raw []byte, path wire.Path) []byte {
 	repaired := wire.Repair(raw, path)
 	if repaired != nil && !bytes.HasPrefix(repaired, []byte("OPTIONS ")) { // probes come every few seconds for ever
-		s.out.Raw(path.Transport, path.From.String(), bytes.Clone(raw))
+		s.guard(func() { s.out.Raw(path.Transport, path.From.String(), s.keepable(raw, repaired)) })
 	}
 	return repaired
+}
+
+// keepable returns a copy of as much of a message as the centre has agreed to keep.
+func (s *Server) keepable(raw, repaired []byte) []byte {
+	if !s.rules.Telematics.AcceptCrashData && !bytes.HasSuffix(repaired, []byte("Content-Length: 0\r\n\r\n")) {
+		if message, err := wire.NewParser().ParseSIP(repaired); err == nil {
+			raw = withoutCrashData(raw, message)
+		}
+	}
+	return bytes.Clone(raw)
 }
 
 func addrOf(a net.Addr) netip.AddrPort {

@@ -19,6 +19,7 @@ type watched struct {
 	callID, callerTag string
 	hop               wire.Path
 	seq               uint32 // of the INVITE that awaits its final response
+	unloaded          uint32 // of the last request whose body was read
 	branch            string
 
 	caller, callee party
@@ -29,7 +30,7 @@ type watched struct {
 func newWatched(m *Monitor, id call.Dialog, invite *sipgo.Request, path wire.Path) *watched {
 	w := &watched{
 		monitor: m, id: id, serial: m.serial, callID: invite.CallID().Value(), callerTag: tagOf(invite, "From"),
-		hop: path, seq: invite.CSeq().SeqNo, branch: branchOf(invite),
+		hop: path, seq: invite.CSeq().SeqNo, unloaded: invite.CSeq().SeqNo, branch: branchOf(invite),
 	}
 	w.caller, w.callee = party{dialog: id, role: call.RoleCaller}, party{dialog: id, role: call.RoleCallTaker}
 	return w
@@ -52,6 +53,12 @@ func (w *watched) onFirstHop(path wire.Path) bool {
 
 func (w *watched) request(request *sipgo.Request, path wire.Path) {
 	byCaller := w.sentByCaller(request)
+	if seq := request.CSeq().SeqNo; byCaller && seq > w.unloaded && request.Method != sipgo.ACK {
+		w.unloaded = seq
+		if load := w.monitor.rules.unload(w.id, request); !load.isEmpty() {
+			w.monitor.report(load.Carried)
+		}
+	}
 	switch request.Method {
 	case sipgo.CANCEL:
 		w.cancelled = w.cancelled || byCaller && request.CSeq().SeqNo == w.seq

@@ -30,6 +30,7 @@ type Actions interface {
 	Rebid(id string) error
 	Send(id, text string) error
 	QueryTTY(id string) error
+	RequestCrashData(id string) error
 }
 
 // New returns the handler of every route.
@@ -39,9 +40,10 @@ func New(store Store, actions Actions, board *health.Board) http.Handler {
 	mux.Handle("GET /v1/calls", route(calls.list))
 	mux.Handle("GET /v1/calls/{id}", route(calls.get))
 	mux.Handle("GET /v1/calls/{id}/revisions", route(calls.revisions))
-	mux.Handle("POST /v1/calls/{id}/rebid", route(calls.rebid))
+	mux.Handle("POST /v1/calls/{id}/rebid", calls.action(actions.Rebid))
 	mux.Handle("POST /v1/calls/{id}/messages", route(calls.message))
-	mux.Handle("POST /v1/calls/{id}/tty-query", route(calls.queryTTY))
+	mux.Handle("POST /v1/calls/{id}/tty-query", calls.action(actions.QueryTTY))
+	mux.Handle("POST /v1/calls/{id}/crash-data", calls.action(actions.RequestCrashData))
 	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) {
 		return map[string]any{"links": board.Links(), "alarms": board.Alarms()}, nil
 	}))

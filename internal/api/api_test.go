@@ -51,8 +51,9 @@ func (onlyFirst) Rebid(id string) error {
 	return nil
 }
 
-func (o onlyFirst) Send(id, _ string) error  { return o.Rebid(id) }
-func (o onlyFirst) QueryTTY(id string) error { return o.Rebid(id) }
+func (o onlyFirst) Send(id, _ string) error          { return o.Rebid(id) }
+func (o onlyFirst) RequestCrashData(id string) error { return o.Rebid(id) }
+func (o onlyFirst) QueryTTY(id string) error         { return o.Rebid(id) }
 
 func TestMessageBody(t *testing.T) {
 	handler, _ := serve(t, 1)

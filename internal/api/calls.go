@@ -72,8 +72,9 @@ func (c calls) revisions(r *http.Request) (any, error) {
 	}), err
 }
 
-func (c calls) rebid(r *http.Request) (any, error) {
-	return c.act(r, c.actions.Rebid)
+// action is a route that needs nothing but the call.
+func (c calls) action(do func(id string) error) route {
+	return func(r *http.Request) (any, error) { return c.act(r, do) }
 }
 
 // act does something to the request's call. The action comes first, since a call that is flowing

@@ -37,7 +37,3 @@ func (c calls) message(r *http.Request) (any, error) {
 	}
 	return c.act(r, func(id string) error { return c.actions.Send(id, text) })
 }
-
-func (c calls) queryTTY(r *http.Request) (any, error) {
-	return c.act(r, c.actions.QueryTTY)
-}

@@ -2,17 +2,27 @@ package bridge
 
 import (
 	"errors"
+	"fmt"
 
 	"spillway/internal/call"
 )
 
-// Rebid asks the ALI database about an open call again.
-func (d *Daemon) Rebid(id string) (err error) {
-	if d.hub.clerk == nil {
-		return errors.New("there is no ALI database to ask: the configuration has no ali_database")
+// Rebid asks again where a caller is: at the call's own reference, and of the ALI database.
+func (d *Daemon) Rebid(id string) error {
+	byReference := d.onDialog(id, func(dialog call.Dialog) error { return d.sip.Refetch(dialog) })
+	byDatabase := errors.New("the configuration has no ali_database")
+	if d.hub.clerk != nil {
+		d.hub.store(arrival{task: func(now call.Moment) { byDatabase = d.hub.clerk.Rebid(id, now.Elapsed) }})
 	}
-	d.hub.store(arrival{task: func(now call.Moment) { err = d.hub.clerk.Rebid(id, now.Elapsed) }})
-	return err
+	if byReference == nil || byDatabase == nil {
+		return nil
+	}
+	return fmt.Errorf("%w; %w", byReference, byDatabase)
+}
+
+// RequestCrashData asks a vehicle to send its crash data again.
+func (d *Daemon) RequestCrashData(id string) error {
+	return d.onDialog(id, func(dialog call.Dialog) error { return d.sip.RequestCrashData(dialog) })
 }
 
 // Send types a message to a caller.
@@ -29,7 +39,7 @@ func (d *Daemon) onDialog(id string, act func(call.Dialog) error) error {
 	var dialog call.Dialog
 	d.hub.store(arrival{task: func(call.Moment) { dialog = d.hub.tracker.DialogOf(id) }})
 	if dialog == "" {
-		return errors.New("the call has ended, or its audio does not pass through Spillway")
+		return errors.New("the call has ended, or is not a SIP call")
 	}
 	return act(dialog)
 }

@@ -156,7 +156,7 @@ func (d *Daemon) startSIP(c *config.Config) error {
 	if c.SIP == nil {
 		return nil
 	}
-	server, err := sip.Listen(*c.SIP, c.TTY, d.hub, d.log)
+	server, err := sip.Listen(*c.SIP, c.Rules, d.hub, d.log)
 	if err != nil {
 		return err
 	}

@@ -13,9 +13,7 @@ func (in *Invite) apply(t *Tracker) {
 	e.queueIn(nil)
 	t.hear(e)
 
-	e.learn(&in.Facts, false) // ALI knows better which number is which
-	e.locate(in.Location, t.now.Wall)
-	e.warn(in.Warnings...)
+	e.unload(&in.Carried, t.now.Wall)
 	if late := t.lateSpill(r); late != nil && !e.hasSpill() {
 		t.absorb(e, late)
 	}
@@ -42,13 +40,13 @@ func (a Answer) apply(t *Tracker) {
 
 func (h Hangup) apply(t *Tracker) {
 	e := t.byDialog[h.Dialog]
-	if e == nil {
+	if e == nil || e.State == Ended {
 		return
 	}
-	delete(t.byDialog, h.Dialog)
 	if h.Reason == Refused && e.memo.Shown { // a desk has the call all the same, or will when the network tries again
 		t.revise(e)
 		e.State, e.memo.Dialog = Active, ""
+		delete(t.byDialog, h.Dialog)
 		t.hear(e)
 		return
 	}
@@ -59,7 +57,7 @@ func (h Hangup) apply(t *Tracker) {
 
 // amend changes the record of a dialog that is up.
 func (t *Tracker) amend(d Dialog, change func(*Record)) {
-	if e := t.byDialog[d]; e != nil {
+	if e := t.byDialog[d]; e != nil && e.State != Ended {
 		t.revise(e)
 		change(&e.Record)
 	}

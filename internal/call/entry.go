@@ -58,7 +58,8 @@ func (r *Record) learn(f *Facts, trusted bool) {
 			*known = reported
 		}
 	}
-	if f.Kind != "" && f.Kind != Unknown && (trusted || r.Kind == Unknown) {
+	// Other reports take a vehicle's call for the ordinary one that carries it.
+	if f.Kind == Telematics || f.Kind != "" && f.Kind != Unknown && r.Kind != Telematics && (trusted || r.Kind == Unknown) {
 		r.Kind = f.Kind
 	}
 	take(&r.CallID, f.CallID)
@@ -68,6 +69,7 @@ func (r *Record) learn(f *Facts, trusted bool) {
 	take(&r.Provider.ID, f.Provider.ID)
 	take(&r.Provider.Name, f.Provider.Name)
 	take(&r.Provider.Contact, f.Provider.Contact)
+	take(&r.Provider.Type, f.Provider.Type)
 	take(&r.PSAP, f.PSAP)
 	take(&r.Comments, f.Comments)
 	if len(f.Agencies) > 0 && (trusted || r.Agencies == nil) {

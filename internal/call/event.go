@@ -34,11 +34,9 @@ type Dialog string
 
 // Invite is a new incoming SIP dialog.
 type Invite struct {
-	Dialog Dialog
-	Facts
-	Test     bool
-	Parties  []Party
-	Warnings []string
+	Carried
+	Test    bool
+	Parties []Party
 }
 
 // Answer is the 200 that connects a dialog.

@@ -121,7 +121,7 @@ func (e *entry) contradicts(r report) bool {
 	if ours, theirs := e.Caller.PANI, r.Caller.PANI; ours != "" && theirs != "" && ours != theirs {
 		return true
 	}
-	if r.spill == nil || e.Kind == Unknown || r.Kind == Unknown {
+	if r.spill == nil || !e.hasSpill() || e.Kind == Unknown || r.Kind == Unknown {
 		return false
 	}
 	if (e.Kind == Wireline) != (r.Kind == Wireline) {
@@ -129,7 +129,18 @@ func (e *entry) contradicts(r report) bool {
 	}
 	// One number serves many buildings behind a PBX.
 	fixed := e.Kind == r.Kind && (e.Kind == Wireline || e.Kind == VoIP)
-	return fixed && e.Location.Address.contradicts(r.Location.Address, (e.Location.Damaged || r.spill.Damaged) && r.Position == e.Position)
+	known := e.spilledLocation()
+	return fixed && known.Address.contradicts(r.Location.Address, (known.Damaged || r.spill.Damaged) && r.Position == e.Position)
+}
+
+// spilledLocation is the best that ALI gave. One address is written differently in a SIP call.
+func (e *entry) spilledLocation() (best Location) {
+	for _, l := range e.Locations {
+		if l.Source == SourceALI && l.worth() >= best.worth() {
+			best = l
+		}
+	}
+	return best
 }
 
 // isResent reports whether the spill is the call's last one again, or the whole of one that was cut.

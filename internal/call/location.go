@@ -8,10 +8,11 @@ import (
 
 // Location is one report of where a call comes from.
 type Location struct {
-	Describes Subject   `json:"describes"`
-	At        time.Time `json:"at,omitzero"`
-	Source    string    `json:"source,omitempty"`
-	Method    string    `json:"method,omitempty"`
+	Describes  Subject   `json:"describes"`
+	At         time.Time `json:"at,omitzero"`
+	MeasuredAt time.Time `json:"measured_at,omitzero"` // by its sender's clock
+	Source     string    `json:"source,omitempty"`
+	Method     string    `json:"method,omitempty"`
 
 	Lat            float64 `json:"lat,omitempty"`
 	Lon            float64 `json:"lon,omitempty"`
@@ -78,7 +79,7 @@ func (l Location) worth() int {
 	if l.Lat != 0 || l.Lon != 0 || l.Address.Street != "" {
 		worth += 2
 	}
-	if l.Describes != "" && !l.Damaged {
+	if l.Describes != "" && !l.Damaged && !l.Inferred {
 		worth++
 	}
 	return worth
@@ -87,7 +88,7 @@ func (l Location) worth() int {
 // repeats reports whether two reports differ only in their time.
 func (l Location) repeats(earlier Location) bool {
 	sameShape := l.Shape == earlier.Shape || reflect.DeepEqual(l.Shape, earlier.Shape)
-	l.At, l.Shape = earlier.At, earlier.Shape
+	l.At, l.MeasuredAt, l.Shape = earlier.At, earlier.MeasuredAt, earlier.Shape
 	return sameShape && l == earlier
 }
 

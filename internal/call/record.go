@@ -142,6 +142,8 @@ type Role string
 const (
 	RoleCaller    Role = "caller"
 	RoleCallTaker Role = "call_taker"
+	RoleOperator  Role = "operator" // of a telematics provider
+	RoleVehicle   Role = "vehicle"
 	RoleSystem    Role = "system"
 )
 

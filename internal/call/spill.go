@@ -45,13 +45,17 @@ func (e *entry) describe(s *Spill, at time.Time) {
 		l.Describes = OfTower // one wrong bit makes WPH1 into WPH2
 	}
 	if e.locate(l, at) && sound {
-		// What was wrong with earlier spills no longer bears on the record.
-		e.Warnings = slices.DeleteFunc(e.Warnings, func(w string) bool { return slices.Contains(e.memo.Doubts, w) })
-		e.memo.Doubts = nil
+		e.withdrawDoubts()
 	}
 	for _, w := range s.Warnings {
 		e.doubt(w)
 	}
+}
+
+// withdrawDoubts follows a sound report, after which what was wrong with earlier ones no longer bears on the record.
+func (e *entry) withdrawDoubts() {
+	e.Warnings = slices.DeleteFunc(e.Warnings, func(w string) bool { return slices.Contains(e.memo.Doubts, w) })
+	e.memo.Doubts = nil
 }
 
 // doubt adds a warning that a better spill withdraws, and reports whether it is new.

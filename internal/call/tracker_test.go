@@ -132,7 +132,7 @@ func spill(position string, kind Kind, callback, pani string, l Location) *Spill
 }
 
 func home(position, number, house string) *Spill {
-	return spill(position, Wireline, number, "", Location{Describes: OfCaller, Address: Address{HouseNumber: house, Street: "ELM ST"}})
+	return spill(position, Wireline, number, "", Location{Describes: OfCaller, Source: SourceALI, Address: Address{HouseNumber: house, Street: "ELM ST"}})
 }
 
 func phaseI(position, callback, pani string) *Spill {
@@ -149,7 +149,7 @@ func damaged(s *Spill) *Spill {
 }
 
 func invite(d Dialog, callback, pani string) *Invite {
-	return &Invite{Dialog: d, Facts: Facts{Caller: Caller{Callback: callback, PANI: pani}}, Parties: []Party{{Role: RoleCaller}}}
+	return &Invite{Carried: Carried{Dialog: d, Facts: Facts{Caller: Caller{Callback: callback, PANI: pani}}}, Parties: []Party{{Role: RoleCaller}}}
 }
 
 func erase(position string) Erase { return Erase{"cpe", position} }
@@ -161,6 +161,7 @@ func TestOneCallOneRecord(t *testing.T) {
 	vehicle := func(position string, lat float64) *Spill {
 		return spill(position, Telematics, ann, pani1, Location{Describes: OfCaller, Lat: lat})
 	}
+	civic := Carried{Dialog: "a", Facts: Facts{Kind: Wireline}, Locations: []Location{{Describes: OfCaller, Source: SourceSIP, Address: Address{HouseNumber: "12A", Street: "Elm Street"}}}}
 	onLink := func(link string, s *Spill) *Spill { s.Link = link; return s }
 	type steps = []any
 	for name, tc := range map[string]struct {
@@ -228,6 +229,10 @@ func TestOneCallOneRecord(t *testing.T) {
 			"abandoned ann/ @01 12 sip ~2; ringing ann/ @01 12 sip ~1"},
 		"a redial from elsewhere": {steps{phaseII("01", ann, pani1, 38), invite("a", ann, ""), bye("a"), phaseII("01", ann, pani1, 39), invite("b", ann, "")},
 			"ended ann/p1 @01 caller38 sip ~2; ringing ann/p1 @01 caller39 sip ~1"},
+
+		"a civic address that ALI writes otherwise": {steps{invite("a", ann, ""), civic, home("01", ann, "12"), civic, home("02", ann, "90")},
+			"ringing ann/ @01 12A sip ~2; active ann/ @02 90 ~1"},
+		"a location trails a hang-up": {steps{invite("a", ann, ""), cancelA, civic}, "abandoned ann/ @ 12A sip"},
 
 		"damage is mended":         {steps{damaged(home("01", ann, "1?")), home("01", ann, "12")}, "active ann/ @01 12"},
 		"damage displaces nothing": {steps{phaseII("01", ann, pani1, 38), damaged(phaseII("01", ann, pani1, 78))}, "active ann/p1 @01 caller38"},

@@ -20,6 +20,7 @@ import (
 const configuration = `
 ali: [{name: cpe, port: "tcp-listen://127.0.0.1:0", ack: true}]
 sip: {listen: "udp://127.0.0.1:0", answer: auto, answer_after: 1s}
+telematics: {accept_crash_data: true}
 cad: [{name: log, type: jsonl, path: calls.jsonl}]
 http: {listen: "127.0.0.1:0"}
 `

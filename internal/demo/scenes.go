@@ -15,6 +15,7 @@ var scenes = []struct {
 	{"A call from a house", house},
 	{"A mobile, found more closely by a rebid", mobile},
 	{"A caller who hangs up before anyone answers", hangUp},
+	{"A crash, reported by the car", crash},
 	{"A deaf caller, typing on a TTY", ttyCaller},
 }
 
@@ -54,6 +55,18 @@ func hangUp(s *stage) {
 	s.do(func() error { return caller.GiveUp() })
 	s.watch(isEnded)
 	s.do(func() error { return s.cpe.Erase("03") })
+}
+
+func crash(s *stage) {
+	caller := s.caller("8005550100")
+	s.say("A car's call centre rings by SIP. The call itself carries the location, and what the car's sensors measured.")
+	s.do(func() error {
+		return caller.Dial(sim.Circle(38.872210, -104.811305, 6), sim.CallCentre(), sim.Crash("crash@car.example", 54))
+	})
+	s.watch(func(r *call.Record) bool { return r.State == call.Active })
+	s.say("The operator hangs up.")
+	s.do(func() error { return caller.HangUp() })
+	s.watch(isEnded)
 }
 
 func ttyCaller(s *stage) {

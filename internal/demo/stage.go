@@ -85,6 +85,9 @@ func (s *stage) watch(test func(*call.Record) bool) {
 	s.print("      revision %d: %s, %s, desk %s, call back %s\n        where: %s\n",
 		r.Revision, show.State(r), strings.Replace(string(r.Kind), string(call.Unknown), "kind unknown", 1),
 		cmp.Or(r.Position, "unknown"), show.Number(r.Caller.Callback), show.Place(r))
+	if crash := show.Crash(r); crash != "" && r.State != call.Ended {
+		s.print("        crash: %s\n", crash)
+	}
 	s.pause()
 }
 

@@ -37,7 +37,7 @@ func translate(s ali.Spill, damage ali.Damage) *call.Spill {
 	}
 	event.Location, event.Tower = locate(s)
 	if l := &event.Location; l.Describes != "" {
-		l.Source, l.Inferred, l.Damaged = "ali", s.Inferred || s.Service == "", event.Damaged
+		l.Source, l.Inferred, l.Damaged = call.SourceALI, s.Inferred || s.Service == "", event.Damaged
 	}
 	return event
 }

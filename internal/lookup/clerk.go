@@ -45,7 +45,7 @@ type Clerk struct {
 // callCase is what the clerk knows of one call.
 type callCase struct {
 	id, callback, pani string
-	ours               bool // its dialog is ours, so no other equipment queries for it
+	ours               bool // an emergency call whose dialog is ours, so no other equipment queries for it
 	mobile, described  bool
 	ended              bool
 
@@ -78,7 +78,7 @@ func (c *Clerk) Observe(change call.Change, now time.Duration) {
 	if pani := r.Caller.PANI; pani != k.pani {
 		k.pani, c.holders[pani] = pani, k
 	}
-	k.callback, k.ours, k.ended = r.Caller.Callback, change.Memo.Dialog != "", r.State == call.Ended
+	k.callback, k.ours, k.ended = r.Caller.Callback, change.Memo.Dialog != "" && r.Kind != call.Admin, r.State == call.Ended
 	k.mobile = r.Kind == call.Wireless || r.Kind == call.Telematics || r.Kind == call.Unknown && k.pani != ""
 	k.described = r.Raw != "" && (change.Memo.Sound || !change.Memo.Damaged)
 

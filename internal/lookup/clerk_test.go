@@ -57,7 +57,7 @@ func (s *site) wait(seconds int) {
 }
 
 func (s *site) ring(dialog call.Dialog, callback, pani string) {
-	s.apply(&call.Invite{Dialog: dialog, Facts: call.Facts{Caller: call.Caller{Callback: callback, PANI: pani}}})
+	s.apply(&call.Invite{Carried: call.Carried{Dialog: dialog, Facts: call.Facts{Caller: call.Caller{Callback: callback, PANI: pani}}}})
 }
 
 func (s *site) firstHangsUp() { s.apply(call.Hangup{Dialog: "a"}) }

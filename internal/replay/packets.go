@@ -24,7 +24,7 @@ type network struct {
 }
 
 func (r *Replay) playPackets(files []*capture.File) error {
-	n := &network{Replay: r, monitor: sip.NewMonitor(r.Config.TTY, r.apply)}
+	n := &network{Replay: r, monitor: sip.NewMonitor(r.Config.Rules, r.apply)}
 	captures := make([]pcap.File, len(files))
 	for i, f := range files {
 		captures[i] = pcap.File{Name: f.Name, Reader: f}

@@ -2,6 +2,7 @@
 package show
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strconv"
@@ -34,7 +35,7 @@ func Number(number string) string {
 
 // Address writes an address on one line.
 func Address(a call.Address) string {
-	return join(", ", join(" ", a.HouseNumber, a.Street), a.Detail, join(" ", a.Community, a.State))
+	return join(", ", a.Landmark, join(" ", a.HouseNumber, a.Street), a.Detail, join(" ", a.Community, a.State))
 }
 
 // Place says where the call is from, in words that cannot pass a tower off as the caller.
@@ -47,13 +48,24 @@ func Place(r *call.Record) string {
 	if l.UncertaintyM > 0 {
 		fix += " within " + strconv.FormatFloat(l.UncertaintyM, 'f', -1, 64) + " m"
 	}
-	switch tower := Address(r.Tower); {
+	switch tower := Address(cmp.Or(r.Tower, l.Address)); {
+	case l.Describes == call.OfCaller && (l.Inferred || l.Damaged):
+		return Safe("UNCONFIRMED: " + join("; ", Address(l.Address), fix))
 	case l.Describes == call.OfCaller:
 		return Safe(join("; ", Address(l.Address), fix))
 	case fix != "" || tower != "":
 		return Safe("TOWER ONLY: " + join("; ", tower, fix))
 	}
 	return "no location"
+}
+
+// Crash is what happened to a vehicle, or nothing.
+func Crash(r *call.Record) string {
+	t := r.Telematics
+	if t == nil || t.Crash == nil {
+		return ""
+	}
+	return Safe(t.Crash.Summary)
 }
 
 // State is the record's state, or that the caller gave up.

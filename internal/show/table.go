@@ -27,6 +27,9 @@ func Row(p []byte, r *call.Record) ([]byte, error) {
 	if r.Caller.Callback != "" && !r.Caller.CanCallBack {
 		detail("note", "this number cannot be called back")
 	}
+	if crash := Crash(r); crash != "" {
+		detail("crash", crash)
+	}
 	if r.Silent {
 		detail("note", "the caller made no sound")
 	}

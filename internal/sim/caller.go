@@ -158,9 +158,12 @@ func (c *Caller) Ask(method, body string, status int) (Message, error) {
 	return c.Await(status, method)
 }
 
-// Dial calls with both laws of G.711, and returns when the call is up.
-func (c *Caller) Dial() error {
-	if _, err := c.Ask("INVITE", c.Offer("0 8"), 200); err != nil {
+// Dial calls with both laws of G.711 and any parts, and returns when the call is up.
+func (c *Caller) Dial(parts ...Part) error {
+	if err := c.Send(Attach(c.Request("INVITE", c.Offer("0 8")), nil, parts...)); err != nil {
+		return err
+	}
+	if _, err := c.Await(200, "INVITE"); err != nil {
 		return err
 	}
 	return c.Send(c.Request("ACK", ""))

@@ -58,11 +58,12 @@ func TestAnswer(t *testing.T) {
 func TestFindSDP(t *testing.T) {
 	inner := "--in\r\nContent-Type: text/plain\r\n\r\nhello\r\n--in\r\nContent-Type: Application/SDP\r\n\r\n" + offer + "--in--\r\n"
 	for name, tc := range map[string]struct{ contentType, content string }{
-		"alone":               {"application/sdp", offer},
-		"nested":              {`multipart/mixed;boundary="out"`, "--out\r\nContent-Type: multipart/related; boundary=in\r\n\r\n" + inner + "\r\n--out--"},
-		"no closing boundary": {"multipart/mixed;boundary=in", strings.TrimSuffix(inner, "--in--\r\n")},
-		"a wrong boundary":    {"multipart/mixed;boundary=other", inner},
-		"no type":             {"", offer},
+		"alone":                   {"application/sdp", offer},
+		"nested":                  {`multipart/mixed;boundary="out"`, "--out\r\nContent-Type: multipart/related; boundary=in\r\n\r\n" + inner + "\r\n--out--"},
+		"no closing boundary":     {"multipart/mixed;boundary=in", strings.TrimSuffix(inner, "--in--\r\n")},
+		"a wrong boundary":        {"multipart/mixed;boundary=other", inner},
+		"a spoilt part before it": {"multipart/mixed; boundary=in; ;", strings.Replace(inner, "Content-Type: text/plain", "oops", 1)},
+		"no type":                 {"", offer},
 	} {
 		if got := FindSDP(tc.contentType, []byte(tc.content)); strings.TrimSpace(string(got)) != strings.TrimSpace(offer) {
 			t.Errorf("%s: got %q", name, got)

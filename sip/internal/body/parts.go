@@ -3,10 +3,10 @@ package body
 
 import (
 	"bytes"
-	"io"
-	"mime"
-	"mime/multipart"
+	"crypto/rand"
+	"fmt"
 	"regexp"
+	"slices"
 	"strings"
 )
 
@@ -19,31 +19,79 @@ const (
 // Part is a body, or one leaf of a multipart body.
 type Part struct {
 	Type    string // in lower case, without parameters
+	ID      string // its Content-ID, without the angle brackets
 	Content []byte
 }
 
-// Parts returns the leaves of a body. A broken part hides only itself and those after it.
+// Parts returns the leaves of a body. A broken part spoils only itself.
 func Parts(contentType string, content []byte) []Part {
-	return appendParts(nil, contentType, content, 0)
+	return appendParts(nil, contentType, "", content, 0)
 }
 
-func appendParts(parts []Part, contentType string, content []byte, depth int) []Part {
+// MediaType returns a Content-Type in lower case, without its parameters.
+func MediaType(contentType string) string {
 	kind, _, _ := strings.Cut(strings.ToLower(contentType), ";")
-	kind = strings.TrimSpace(kind)
-	_, params, _ := mime.ParseMediaType(contentType)
-	if !strings.HasPrefix(kind, "multipart/") || params["boundary"] == "" || depth == maxDepth {
-		return append(parts, Part{kind, content})
+	return strings.TrimSpace(kind)
+}
+
+var boundaryParam = regexp.MustCompile(`(?i)boundary\s*=\s*(?:"([^"]+)"|([^;\s]+))`)
+
+func appendParts(parts []Part, contentType, id string, content []byte, depth int) []Part {
+	kind, boundary := MediaType(contentType), boundaryParam.FindStringSubmatch(contentType)
+	if !strings.HasPrefix(kind, "multipart/") || boundary == nil || depth == maxDepth {
+		return append(parts, Part{kind, strings.Trim(id, "<> "), content})
 	}
-	reader := multipart.NewReader(bytes.NewReader(content), params["boundary"])
-	for len(parts) < maxParts {
-		part, err := reader.NextPart()
-		if err != nil {
+	// Package multipart gives up at the first part with a bad header, and the location may be in the next.
+	pieces := bytes.SplitN(slices.Concat([]byte("\n"), content), []byte("\n--"+boundary[1]+boundary[2]), maxParts+2)
+	for _, piece := range pieces[1:] {
+		if len(parts) == maxParts || bytes.HasPrefix(piece, []byte("--")) {
 			break
 		}
-		inner, _ := io.ReadAll(part) // a part with no closing boundary is still all there
-		parts = appendParts(parts, part.Header.Get("Content-Type"), inner, depth+1)
+		_, piece, _ = bytes.Cut(bytes.TrimSuffix(piece, []byte("\r")), []byte("\n"))
+		headers, inner := cutHeaders(piece)
+		parts = appendParts(parts, headers["content-type"], headers["content-id"], inner, depth+1)
 	}
 	return parts
+}
+
+// cutHeaders takes the headers off a part. They end at an empty line, or where a sender forgot that.
+func cutHeaders(piece []byte) (map[string]string, []byte) {
+	const maxLines = 32
+	headers, last := map[string]string{}, ""
+	for range maxLines {
+		line, rest, _ := bytes.Cut(piece, []byte("\n"))
+		text := strings.TrimSpace(string(line))
+		name, value, isHeader := strings.Cut(text, ":")
+		switch {
+		case text == "":
+			return headers, rest
+		case text[0] == '<' || strings.HasPrefix(text, "v=0"):
+			return headers, piece
+		case line[0] == ' ' || line[0] == '\t':
+			headers[last] += " " + text
+		case isHeader:
+			last = strings.ToLower(strings.TrimSpace(name))
+			headers[last] = strings.TrimSpace(value)
+		}
+		piece = rest
+	}
+	return headers, piece
+}
+
+// Join makes a body of parts. One with an id is for a header to point to, and is always inside a multipart.
+func Join(parts []Part) (contentType string, content []byte) {
+	if len(parts) == 1 && parts[0].ID == "" {
+		return parts[0].Type, parts[0].Content
+	}
+	boundary := rand.Text()
+	for _, p := range parts {
+		content = fmt.Appendf(content, "--%s\r\nContent-Type: %s\r\n", boundary, p.Type)
+		if p.ID != "" {
+			content = fmt.Appendf(content, "Content-ID: <%s>\r\nContent-Disposition: by-reference\r\n", p.ID)
+		}
+		content = fmt.Appendf(content, "\r\n%s\r\n", p.Content)
+	}
+	return "multipart/mixed;boundary=" + boundary, fmt.Appendf(content, "--%s--\r\n", boundary)
 }
 
 var sdpLines = regexp.MustCompile(`(?m)^v=0[ \t]*\r?\n(?:[a-z]=.*\n?)+`)

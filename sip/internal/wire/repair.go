@@ -135,7 +135,7 @@ var compact = map[string]string{
 }
 
 // lists are the headers whose comma lists become one header an item.
-var lists = []string{"via", "contact", "record-route", "route", "call-info", "geolocation", "p-asserted-identity"}
+var lists = []string{"via", "contact", "record-route", "route", "call-info", "geolocation", "p-asserted-identity", "recv-info"}
 
 func (m *message) readHeaders(lines []string) {
 	for len(lines) > 0 {

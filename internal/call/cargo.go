@@ -1,0 +1,77 @@
+package call
+
+import (
+	"cmp"
+	"reflect"
+	"slices"
+	"time"
+)
+
+// Where a location came from.
+const (
+	SourceALI     = "ali"
+	SourceSIP     = "sip"
+	SourceFetched = "fetched"
+)
+
+// Carried is what a SIP call has said of its caller, in its INVITE, later on, or by reference.
+type Carried struct {
+	Dialog Dialog
+	Facts
+	Locations []Location // the best last
+	Warnings  []string
+	Passing   bool // its warnings are about a fetch, which a later location makes good
+}
+
+// apply reaches a call that has just ended too: a hang-up's location may still be on its way.
+func (c Carried) apply(t *Tracker) {
+	if e := t.byDialog[c.Dialog]; e != nil {
+		t.revise(e)
+		e.unload(&c, t.now.Wall)
+	}
+}
+
+func (e *entry) unload(c *Carried, at time.Time) {
+	e.learn(&c.Facts, false) // ALI knows better which number is which
+	e.Providers, e.Subscribers = union(e.Providers, c.Providers), union(e.Subscribers, c.Subscribers)
+	e.Service, e.Device = cmp.Or(c.Service, e.Service), cmp.Or(c.Device, e.Device)
+	e.Telematics = e.Telematics.With(c.Telematics)
+	for _, l := range c.Locations {
+		if e.locate(l, at) && c.Passing {
+			e.withdrawDoubts()
+		}
+	}
+	for _, w := range c.Warnings {
+		if c.Passing {
+			e.doubt(w)
+		} else {
+			e.warn(w)
+		}
+	}
+}
+
+// union adds the items that are new, up to a number that no real call reaches.
+func union[T any](known, more []T) []T {
+	const most = 32
+	for _, item := range more {
+		if len(known) < most && !slices.ContainsFunc(known, func(k T) bool { return reflect.DeepEqual(k, item) }) {
+			known = append(known, item)
+		}
+	}
+	return known
+}
+
+// With returns the data brought up to date by later data, which blanks nothing. Either may be nil.
+func (d *TelematicsData) With(later *TelematicsData) *TelematicsData {
+	if d == nil || later == nil {
+		return cmp.Or(d, later)
+	}
+	merged := *d
+	to, from := reflect.ValueOf(&merged).Elem(), reflect.ValueOf(*later)
+	for i := range from.NumField() {
+		if !from.Field(i).IsZero() {
+			to.Field(i).Set(from.Field(i))
+		}
+	}
+	return &merged
+}
