@@ -15,6 +15,7 @@ import (
 	"spillway/internal/journal"
 	"spillway/internal/lookup"
 	"spillway/internal/textfile"
+	"spillway/sip"
 )
 
 // checker finds the mistakes that take more than one value to see. It skips values that are unset
@@ -40,18 +41,34 @@ func check(c *Config, w *walker, overridden map[string]string) {
 		k.output(fmt.Sprintf("cad[%d]", i), output, c.DataDir)
 	}
 	if c.SIP != nil {
-		for i, endpoint := range c.SIP.Listen {
-			k.listen(fmt.Sprintf("sip.listen[%d]", i), endpoint.Network, endpoint.Addr.String())
-		}
-		if c.SIP.Listen != nil && len(c.SIP.Listen) == 0 {
-			k.wrong("sip.listen", "is empty: list an address, or remove the sip section")
-		}
+		k.sip(c.SIP)
 	}
 	if utf8.RuneCountInString(c.TTY.Greeting) > api.MaxMessage {
 		k.wrong("tty.greeting", "is too long: keep it to %d characters", api.MaxMessage)
 	}
 	if c.HTTP != nil && c.HTTP.Listen != "" {
 		k.http(c.HTTP)
+	}
+}
+
+func (k checker) sip(s *sip.Settings) {
+	for i, endpoint := range s.Listen {
+		key := fmt.Sprintf("sip.listen[%d]", i)
+		k.listen(key, strings.Replace(endpoint.Network, "tls", "tcp", 1), endpoint.Addr.String())
+		if endpoint.Network == "tls" && s.TLS == nil {
+			k.wrong(key, "needs a certificate: add sip.tls, with certificate and key")
+		}
+	}
+	if s.Listen != nil && len(s.Listen) == 0 {
+		k.wrong("sip.listen", "is empty: list an address, or remove the sip section")
+	}
+	if s.Allow != nil && len(s.Allow) == 0 {
+		k.wrong("sip.allow", "is empty: list the network's addresses, or remove it to allow any")
+	}
+	if s.TLS != nil && s.TLS.Certificate != "" && s.TLS.Key != "" {
+		if _, err := s.TLS.Load(); err != nil {
+			k.wrong("sip.tls", "cannot be used: %v", err)
+		}
 	}
 }
 

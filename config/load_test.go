@@ -2,6 +2,7 @@ package config
 
 import (
 	"errors"
+	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -67,6 +68,8 @@ ALI:
   - {name: 1.10, port: COM4}
   - {name: no, port: COM5}
 calls: {pani_window: 90 s}
+sip: {answer: auto, allow: [192.0.2.1, "2001:db8::/32"], advertise: 192.0.2.2}
+fetch: {hosts: LIS.example}
 cad: [{name: a.b, type: JSONL, path: Out/Calls.jsonl}]`)
 	if l := c.ALI[0]; l.Name != "0123" || l.Baud != 1200 || !l.Ack || l.Parity != "even" || c.ALI[1].Name != "1.10" || c.ALI[2].Name != "no" {
 		t.Errorf("links are %+v", c.ALI)
@@ -74,7 +77,10 @@ cad: [{name: a.b, type: JSONL, path: Out/Calls.jsonl}]`)
 	if c.Calls.PANIWindow != 90*time.Second || c.CAD[0].Name != "a.b" || c.CAD[0].Path != filepath.Join(dir, "Out", "Calls.jsonl") {
 		t.Errorf("got %+v", c)
 	}
-	if c.SIP != nil || c.HTTP != nil || c.ALI[1].Ack || c.DataDir != filepath.Join(dir, "data") {
+	if got := fmt.Sprint(c.SIP.Allow, c.SIP.Advertise, c.Fetch.Hosts); got != "[192.0.2.1/32 2001:db8::/32] 192.0.2.2 [lis.example]" {
+		t.Errorf("got %s", got)
+	}
+	if c.SIP.TLS != nil || c.HTTP != nil || c.ALI[1].Ack || c.DataDir != filepath.Join(dir, "data") {
 		t.Errorf("what is left out is not off: %+v", c)
 	}
 }
@@ -137,6 +143,10 @@ func TestEachMistakeGetsOneLine(t *testing.T) {
 		"sip: {answer: auto}\nhttp: {listen: '127.0.0.1:5060'}": `site.yaml:2: http.listen wants port 5060, as sip.listen[1] does`,
 		"ali: [{name: a, port: 'tcp-listen://0.0.0.0:8911'}]\nhttp:": `http.listen wants port 8911, as ali[0].port does`,
 		"cad: [{name: a, type: jsonl, path: data/journal.db}]":       `cad[0].path is a file of the journal`,
+		"sip: {answer: auto, listen: ['tls://:5061']}":               `sip.listen[0] needs a certificate`,
+		"sip: {answer: auto, tls: {certificate: a, key: b}}":         `sip.tls cannot be used`,
+		"sip: {answer: auto, allow: [esrp.example]}":                 `write an IP address or a range`,
+		"sip: {answer: auto, advertise: 0.0.0.0}":                    `write the IP address at which`,
 		"fetch: {hosts: ['https://lis.example/x']}":                  `write a host alone`,
 		"telematics: {providers: [{name: a, number: 555-0100}]}":     `write a whole telephone number`,
 		"ali_database: {timeout: 5s}":                                `ali_database has no links`,

@@ -35,6 +35,13 @@ sip:
   answer_after: 0s            # default; how long a call rings first
   rtp_ports: 20000-29999      # default
   max_calls: 1000             # default; further calls get 503
+  probe_every: 1m             # default; while no audio comes, how often to ask whether the far end is still there
+  # allow: [192.0.2.0/24]     # the only peers that are heard; left out, any
+  # advertise: 198.51.100.7   # behind NAT, the address that callers reach
+  # tls:                      # for tls://127.0.0.1:5061 in listen
+  #   certificate: psap.pem
+  #   key: psap.key
+  #   client_ca: network.pem  # peers must show a certificate that this has signed
 
 # SIP callers who make no sound, and may be using a TTY.
 tty:

@@ -54,7 +54,7 @@ func (d *dialog) prepare(offer *body.Session) (status int, why string) {
 	if err != nil {
 		return sipgo.StatusServiceUnavailable, err.Error()
 	}
-	d.author = body.Author{Addr: addrOf(conn.LocalAddr()), SessionID: uint64(time.Now().UnixMicro())}
+	d.author = body.Author{Addr: d.advertised(addrOf(conn.LocalAddr())), SessionID: uint64(time.Now().UnixMicro())}
 	d.line = d.openLine(conn)
 	return 0, ""
 }
@@ -119,12 +119,22 @@ func (d *dialog) awaitCancel() {
 
 // talk lasts from the answer to the end. Silence never ends it.
 func (d *dialog) talk() call.Hangup {
+	p := newProber(d.server.settings.ProbeEvery)
+	defer p.due.Stop()
 	for {
 		select {
 		case <-d.line.news:
 			d.reportNews()
 		case <-d.line.failed:
 			panic("the audio stopped")
+		case <-p.due.C:
+			d.probe(p)
+		case status := <-p.answers:
+			if p.isGone(status) && !d.line.flowing.Load() && d.server.stopping.Err() == nil {
+				d.warn("the far end stopped sending audio and answering signalling: call back")
+				d.lastWord = d.hangUp
+				return call.Hangup{Reason: call.Unreachable}
+			}
 		case errand := <-d.errands:
 			errand()
 		case ack := <-d.acks:
@@ -139,23 +149,30 @@ func (d *dialog) talk() call.Hangup {
 			}
 			d.warn("the caller never confirmed our answer (no ACK), and the call is kept")
 		case t := <-d.requests:
-			switch t.request.Method {
-			case sipgo.INVITE, sipgo.UPDATE:
-				d.renegotiate(t)
-			case sipgo.INFO:
-				d.inform(t)
-			case sipgo.BYE:
-				d.lastWord = func() { t.reply(sipgo.StatusOK) }
-				// A CANCEL that crossed our 200 is followed by a BYE, and the caller heard no answer.
-				return call.Hangup{Reason: call.CallerHungUp, Abandoned: isClosed(d.cancelled)}
-			default:
-				t.reply(sipgo.StatusOK)
+			if t.request.Method != sipgo.BYE {
+				d.serve(t)
+				continue
 			}
+			d.lastWord = func() { t.reply(sipgo.StatusOK) }
+			// A CANCEL that crossed our 200 is followed by a BYE, and the caller heard no answer.
+			return call.Hangup{Reason: call.CallerHungUp, Abandoned: isClosed(d.cancelled)}
 		case <-d.server.stopping.Done():
 			d.warn("the call was cut off because Spillway was stopped: call back")
 			d.hangUp()
 			return call.Hangup{Reason: call.Shutdown}
 		}
+	}
+}
+
+// serve answers a request after which the call goes on.
+func (d *dialog) serve(t transaction) {
+	switch t.request.Method {
+	case sipgo.INVITE, sipgo.UPDATE:
+		d.renegotiate(t)
+	case sipgo.INFO:
+		d.inform(t)
+	default:
+		t.reply(sipgo.StatusOK)
 	}
 }
 

@@ -65,7 +65,7 @@ func (d *dialog) sendControl(blocks ...[]byte) {
 	info.AppendHeader(sipgo.NewHeader("Info-Package", vedsPackage))
 	info.AppendHeader(sipgo.NewHeader("Content-Disposition", "Info-Package"))
 	setBody(info, control(info, blocks...))
-	d.server.calls.Go(func() { d.send(info) })
+	d.server.calls.Go(func() { d.send(d.server.stopping, info, answerWait) })
 }
 
 // RequestCrashData asks a vehicle to send its crash data again.

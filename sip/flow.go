@@ -104,6 +104,7 @@ func (f *flow) accepts(from netip.AddrPort, now time.Time) bool {
 	}
 	f.source, f.lastAt, f.warned = from, now, false
 	f.heard.Store(true)
+	f.flowing.Store(true)
 	return true
 }
 

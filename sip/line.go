@@ -16,7 +16,8 @@ import (
 type line struct {
 	conn    *net.UDPConn
 	session atomic.Pointer[body.Session] // the caller's side; nil until the call is answered
-	heard   atomic.Bool
+	heard   atomic.Bool                  // RTP has come
+	flowing atomic.Bool                  // and some since this was last set back
 	closing atomic.Bool
 
 	orders             chan order

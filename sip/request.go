@@ -1,9 +1,11 @@
 package sip
 
 import (
+	"cmp"
 	"context"
 	"net"
 	"net/netip"
+	"strconv"
 	"strings"
 	"time"
 
@@ -12,7 +14,7 @@ import (
 	"spillway/sip/internal/wire"
 )
 
-// answerWait is how long a request of ours is sent again for want of an answer.
+// answerWait is how long a BYE or an INFO of ours is sent again for want of an answer.
 const answerWait = 2 * time.Second
 
 // listener is the address of the socket at which the INVITE arrived.
@@ -21,7 +23,15 @@ func (d *dialog) listener() netip.AddrPort {
 	return addr
 }
 
-// local is our address as the caller can reach it. A socket bound to every address does not say
+// advertised is how the caller reaches one of our sockets, which behind NAT is not by its own address.
+func (d *dialog) advertised(socket netip.AddrPort) netip.AddrPort {
+	if public := d.server.settings.Advertise; public.IsValid() && public.Is4() == socket.Addr().Is4() {
+		return netip.AddrPortFrom(public.Addr, socket.Port())
+	}
+	return socket
+}
+
+// local is the address of ours that the INVITE came to. A socket bound to every address does not say
 // which one was used, so the routing table is asked: connecting a UDP socket sends nothing.
 func (d *dialog) local() netip.AddrPort {
 	addr := d.listener()
@@ -37,7 +47,7 @@ func (d *dialog) local() netip.AddrPort {
 }
 
 func (d *dialog) contact() sipgo.Header {
-	uri := "sip:spillway@" + d.local().String()
+	uri := "sip:spillway@" + d.advertised(d.local()).String()
 	if transport := d.invite.Transport(); transport != "UDP" {
 		uri += ";transport=" + strings.ToLower(transport)
 	}
@@ -61,7 +71,7 @@ func (d *dialog) newRequest(method sipgo.RequestMethod) *sipgo.Request {
 		request.Laddr = sipgo.Addr{IP: listener.Addr().AsSlice(), Port: int(listener.Port())}
 	}
 
-	local := d.local()
+	local := d.advertised(d.local())
 	via := &sipgo.ViaHeader{
 		ProtocolName: "SIP", ProtocolVersion: "2.0", Transport: in.Transport(),
 		Host: local.Addr().String(), Port: int(local.Port()),
@@ -82,20 +92,47 @@ func (d *dialog) newRequest(method sipgo.RequestMethod) *sipgo.Request {
 }
 
 // hangUp sends BYE. The call is over whatever comes of it.
-func (d *dialog) hangUp() { d.send(d.newRequest(sipgo.BYE)) }
+func (d *dialog) hangUp() { d.send(context.Background(), d.newRequest(sipgo.BYE), answerWait) }
 
-// send returns when a request has been answered, or is not going to be.
-func (d *dialog) send(request *sipgo.Request) {
-	ctx, cancel := context.WithTimeout(context.Background(), answerWait)
+// send returns the status of a request's final response, or 0 if none came.
+func (d *dialog) send(ctx context.Context, request *sipgo.Request, wait time.Duration) int {
+	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
+	if !d.aim(request) {
+		return 0
+	}
 	tx, err := d.server.transactions.Request(ctx, request)
 	if err != nil {
-		return
+		return 0
 	}
 	defer tx.Terminate()
-	select {
-	case <-tx.Responses():
-	case <-tx.Done():
-	case <-ctx.Done():
+	for {
+		select {
+		case response := <-tx.Responses():
+			if !response.IsProvisional() {
+				return response.StatusCode
+			}
+		case <-tx.Done():
+			return 0
+		case <-ctx.Done():
+			return 0
+		}
 	}
+}
+
+// aim reports whether a request has a way to go. When a TCP peer has closed its connection, a new
+// one goes to the same host, at the port that its Via names (RFC 3261 section 18.2.2). One over
+// TLS cannot be opened from our side.
+func (d *dialog) aim(request *sipgo.Request) bool {
+	transport, source := d.invite.Transport(), d.invite.Source()
+	if transport == "UDP" {
+		return true
+	}
+	if conn, err := d.server.transports.GetConnection(transport, source); err == nil {
+		_, _ = conn.TryClose() // only gives our reference back
+		return true
+	}
+	host, _, _ := net.SplitHostPort(source)
+	request.SetDestination(net.JoinHostPort(host, strconv.Itoa(cmp.Or(d.invite.Via().Port, sipgo.DefaultTcpPort))))
+	return transport == "TCP"
 }

@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net"
 	"sync"
+	"sync/atomic"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
@@ -17,7 +18,7 @@ import (
 type Reporter interface {
 	// Report gives a dialog's events in their order.
 	Report(event call.Event)
-	// Raw gives a message as it arrived, over UDP or TCP.
+	// Raw gives a message as it arrived, over UDP, TCP or TLS.
 	Raw(transport, peer string, message []byte)
 }
 
@@ -29,10 +30,11 @@ type Server struct {
 	out      Reporter
 	log      *slog.Logger
 
-	transports   *sipgo.TransportLayer
-	transactions *sipgo.TransactionLayer
-	endpoints    []Endpoint
-	ports        ports
+	transports            *sipgo.TransportLayer
+	transactions          *sipgo.TransactionLayer
+	endpoints             []Endpoint
+	ports                 ports
+	strangers, handshakes atomic.Int64
 
 	mu       sync.Mutex
 	dialogs  map[dialogKey]*dialog // those that are up, and for a while those that were
@@ -81,13 +83,20 @@ func (s *Server) listen(endpoint Endpoint) error {
 		})
 		return nil
 	}
+	connections, loop := streams{server: s, slots: make(chan struct{}, maxConnections)}, s.transports.ServeTCP
+	if endpoint.Network == "tls" {
+		var err error
+		if connections.tls, err = s.settings.TLS.Load(); err != nil {
+			return err
+		}
+		loop = s.transports.ServeTLS
+	}
 	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(endpoint.Addr))
 	if err != nil {
 		return err
 	}
-	s.serve(Endpoint{"tcp", addrOf(listener.Addr())}, listener.Close, func() error {
-		return s.transports.ServeTCP(streams{listener, s, make(chan struct{}, maxConnections)})
-	})
+	connections.Listener = listener
+	s.serve(Endpoint{endpoint.Network, addrOf(listener.Addr())}, listener.Close, func() error { return loop(connections) })
 	return nil
 }
 

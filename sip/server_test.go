@@ -118,7 +118,7 @@ func newBench(t *testing.T, network string, adjust func(*Settings)) bench {
 
 func newBenchWith(t *testing.T, network string, adjust func(*Settings), rules Rules) bench {
 	t.Helper()
-	settings := Settings{Listen: []Endpoint{{network, netip.MustParseAddrPort("127.0.0.1:0")}}, RTPPorts: PortRange{20000, 29999}, MaxCalls: 100}
+	settings := Settings{Listen: []Endpoint{{network, netip.MustParseAddrPort("127.0.0.1:0")}}, RTPPorts: PortRange{20000, 29999}, MaxCalls: 100, ProbeEvery: time.Hour}
 	if adjust != nil {
 		adjust(&settings)
 	}

@@ -17,11 +17,15 @@ type Settings struct {
 	AnswerAfter time.Duration `key:"answer_after" default:"0s" range:"0s-2m"`
 	RTPPorts    PortRange     `key:"rtp_ports" default:"20000-29999"`
 	MaxCalls    int           `key:"max_calls" default:"1000" range:"1-10000"`
+	ProbeEvery  time.Duration `key:"probe_every" default:"1m" range:"100ms-1h"`
+	Allow       []Network     `key:"allow"`
+	Advertise   Address       `key:"advertise"`
+	TLS         *TLSSettings  `key:"tls"`
 }
 
 // Endpoint is a transport and an address to listen at, written like udp://127.0.0.1:5060.
 type Endpoint struct {
-	Network string // udp or tcp
+	Network string // udp, tcp or tls
 	Addr    netip.AddrPort
 }
 
@@ -31,8 +35,8 @@ func (e Endpoint) String() string { return e.Network + "://" + e.Addr.String() }
 func (e *Endpoint) UnmarshalText(text []byte) error {
 	network, address, _ := strings.Cut(strings.ToLower(string(text)), "://")
 	host, port, err := net.SplitHostPort(strings.TrimSuffix(address, "/"))
-	if network != "udp" && network != "tcp" || err != nil {
-		return errors.New("write udp:// or tcp://, an address and a port, like udp://127.0.0.1:5060")
+	if network != "udp" && network != "tcp" && network != "tls" || err != nil {
+		return errors.New("write udp://, tcp:// or tls://, an address and a port, like udp://127.0.0.1:5060")
 	}
 	if host == "" || host == "localhost" {
 		host = "127.0.0.1"
@@ -42,6 +46,19 @@ func (e *Endpoint) UnmarshalText(text []byte) error {
 		return errors.New("write one of this machine's IP addresses, and a port up to 65535")
 	}
 	*e = Endpoint{network, addr}
+	return nil
+}
+
+// Address is one IP address.
+type Address struct {
+	netip.Addr
+}
+
+// UnmarshalText reads an address.
+func (a *Address) UnmarshalText(text []byte) error {
+	if a.Addr.UnmarshalText(text) != nil || a.IsUnspecified() {
+		return errors.New("write the IP address at which callers reach this machine, like 192.0.2.1")
+	}
 	return nil
 }
 

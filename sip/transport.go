@@ -3,7 +3,9 @@ package sip
 import (
 	"bytes"
 	"context"
+	"crypto/tls"
 	"errors"
+	"io"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -76,6 +78,9 @@ func (d datagrams) ReadFrom(p []byte) (int, net.Addr, error) {
 			time.Sleep(time.Millisecond)
 			continue
 		}
+		if !d.server.knows(addrOf(from)) {
+			continue
+		}
 		repaired := d.server.admit(p[:n], wire.Path{Transport: "UDP", From: addrOf(from), To: addrOf(d.LocalAddr())})
 		if repaired != nil {
 			return copy(p, wire.Fit(repaired, len(p))), from, nil
@@ -87,6 +92,7 @@ type streams struct {
 	net.Listener
 	server *Server
 	slots  chan struct{}
+	tls    *tls.Config // nil for plain TCP
 }
 
 func (l streams) Accept() (net.Conn, error) {
@@ -99,9 +105,13 @@ func (l streams) Accept() (net.Conn, error) {
 			time.Sleep(errorPause)
 			continue
 		}
+		if !l.server.knows(addrOf(conn.RemoteAddr())) {
+			conn.Close()
+			continue
+		}
 		select {
 		case l.slots <- struct{}{}:
-			return l.server.newStream(conn, func() { <-l.slots }), nil
+			return l.newStream(conn), nil
 		default:
 			conn.Close()
 		}
@@ -120,13 +130,18 @@ type stream struct {
 	err      error
 }
 
-func (s *Server) newStream(conn net.Conn, free func()) *stream {
-	stop := context.AfterFunc(s.closed, func() { conn.Close() })
-	return &stream{
-		Conn: conn, server: s, deadline: time.Now().Add(firstMessageWait),
+func (l streams) newStream(conn net.Conn) *stream {
+	stop := context.AfterFunc(l.server.closed, func() { conn.Close() })
+	c := &stream{
+		Conn: conn, server: l.server, deadline: time.Now().Add(firstMessageWait),
 		path:    wire.Path{Transport: "TCP", From: addrOf(conn.RemoteAddr()), To: addrOf(conn.LocalAddr())},
-		release: sync.OnceFunc(func() { stop(); free() }),
+		release: sync.OnceFunc(func() { stop(); <-l.slots }),
 	}
+	if l.tls != nil { // the handshake is part of the first read, and shares its deadline
+		c.Conn, c.path.Transport = tls.Server(conn, l.tls), "TLS"
+		_ = conn.SetWriteDeadline(c.deadline) // a failure shows in the handshake
+	}
+	return c
 }
 
 func (c *stream) Read(p []byte) (int, error) {
@@ -159,6 +174,9 @@ func (c *stream) next(buf []byte) [][]byte {
 	messages := c.splitter.Append(nil, buf[:n])
 	if err == nil {
 		return messages
+	}
+	if secure, ok := c.Conn.(*tls.Conn); ok && !secure.ConnectionState().HandshakeComplete && !errors.Is(err, io.EOF) {
+		c.server.warnSparingly(&c.server.handshakes, "a TLS handshake failed", "peer", c.path.From.Addr().String(), "error", err)
 	}
 	if !waiting || !errors.Is(err, os.ErrDeadlineExceeded) {
 		c.err = err

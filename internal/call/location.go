@@ -77,9 +77,11 @@ func (l Location) worth() int {
 		worth += 4
 	}
 	if l.Lat != 0 || l.Lon != 0 || l.Address.Street != "" {
-		worth += 2
+		if worth += 2; !l.Inferred { // a tower that is known beats a default that only stands for the caller
+			worth += 8
+		}
 	}
-	if l.Describes != "" && !l.Damaged && !l.Inferred {
+	if l.Describes != "" && !l.Damaged {
 		worth++
 	}
 	return worth

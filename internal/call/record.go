@@ -98,6 +98,7 @@ const (
 	Released     EndReason = "released"       // BYE from the answering side
 	Refused      EndReason = "refused"        // a final response other than 200
 	NoAck        EndReason = "no_ack"         // the caller never confirmed the answer, and sent no audio
+	Unreachable  EndReason = "unreachable"    // the far end stopped sending audio and answering signalling
 	Shutdown     EndReason = "shutdown"       // the daemon was stopped
 	Interrupted  EndReason = "interrupted"    // the daemon, or its handling of this call, failed
 	Summarised   EndReason = "cdr"            // the call detail record says so

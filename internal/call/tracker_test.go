@@ -232,6 +232,8 @@ func TestOneCallOneRecord(t *testing.T) {
 
 		"a civic address that ALI writes otherwise": {steps{invite("a", ann, ""), civic, home("01", ann, "12"), civic, home("02", ann, "90")},
 			"ringing ann/ @01 12A sip ~2; active ann/ @02 90 ~1"},
+		"a default location beats no tower": {steps{invite("a", ann, ""), phaseI("01", ann, pani1), Carried{Dialog: "a", Locations: []Location{{Describes: OfCaller, Inferred: true, Lat: 1}}}},
+			"ringing ann/p1 @01 tower30 sip"},
 		"a location trails a hang-up": {steps{invite("a", ann, ""), cancelA, civic}, "abandoned ann/ @ 12A sip"},
 
 		"damage is mended":         {steps{damaged(home("01", ann, "1?")), home("01", ann, "12")}, "active ann/ @01 12"},

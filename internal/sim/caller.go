@@ -41,6 +41,11 @@ func NewCaller(network, address, number string) (*Caller, error) {
 	if err != nil {
 		return nil, err
 	}
+	return CallerOn(conn, network, number)
+}
+
+// CallerOn is NewCaller on a connection that is open, which may also be "tls".
+func CallerOn(conn net.Conn, network, number string) (*Caller, error) {
 	host, _, _ := net.SplitHostPort(conn.LocalAddr().String())
 	rtp, err := net.ListenUDP("udp", &net.UDPAddr{IP: net.ParseIP(host)})
 	if err != nil {

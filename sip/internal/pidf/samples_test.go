@@ -83,8 +83,6 @@ var samples = map[string]string{
 
 var (
 	documentStart = regexp.MustCompile(`<(presence|locationResponse|held:locationRequest)`)
-	// One sample's namespaces have lost their quotes, which makes it no XML that xmltree reads.
-	unquotedNamespace = regexp.MustCompile(`(xmlns[:\w]*)=(http[^\s>]+)`)
 )
 
 func TestPublicSamples(t *testing.T) {
@@ -103,7 +101,7 @@ func TestPublicSamples(t *testing.T) {
 			if start == nil {
 				t.Fatalf("%s holds no document", file.Name())
 			}
-			r := read(unquotedNamespace.ReplaceAllString(string(content[start[0]:]), `$1="$2"`))
+			r := read(string(content[start[0]:]))
 			var got []string
 			for _, l := range r.Locations {
 				got = append(got, summary(l))

@@ -29,7 +29,7 @@ const (
 
 // Path is the way a message came.
 type Path struct {
-	Transport string // UDP or TCP
+	Transport string // UDP, TCP or TLS
 	From, To  netip.AddrPort
 }
 

@@ -8,6 +8,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -40,7 +41,18 @@ func Parse(document []byte) (*Node, error) {
 	if len(document) > MaxBytes {
 		return nil, fmt.Errorf("it is over %d kB", MaxBytes>>10)
 	}
-	decoder := xml.NewDecoder(bytes.NewReader(toUTF8(document)))
+	document = toUTF8(document)
+	root, err := parse(document)
+	if err != nil { // some location servers leave the quotes off their namespaces
+		return parse(unquoted.ReplaceAll(document, []byte(`$1"$2"`)))
+	}
+	return root, nil
+}
+
+var unquoted = regexp.MustCompile(`(\sxmlns(?::\w+)?=)([^\s"'<>]*[^\s"'<>/])`)
+
+func parse(document []byte) (*Node, error) {
+	decoder := xml.NewDecoder(bytes.NewReader(document))
 	decoder.CharsetReader = func(_ string, in io.Reader) (io.Reader, error) { return in, nil }
 	decoder.Strict = false // a bare & in a street's name
 

@@ -15,6 +15,7 @@ func TestParse(t *testing.T) {
 		"undeclared prefixes": {whole, "Peña & Sons m", ""},
 		"UTF-16":              {inUTF16, "Peña & Sons m", ""},
 		"a code page":         {strings.Replace(whole, "ñ", "\xf1", 1), "Peña & Sons m", ""},
+		"a bare namespace":    {strings.Replace(whole, "<b>", "<b xmlns=http://h.example/b>", 1), "Peña & Sons m", ""},
 		"a bare ampersand":    {strings.Replace(whole, "&amp;", "&", 1), "Peña & Sons m", ""},
 		"cut after the value": {whole[:len(whole)-12], "Peña & Sons m", "not"},
 		"cut in the value":    {`<a><c>38.9`, " ", "stops short"},

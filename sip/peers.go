@@ -1,0 +1,77 @@
+package sip
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"net/netip"
+	"os"
+	"slices"
+	"strings"
+	"sync/atomic"
+)
+
+// Network is an IP address, or a range of them such as 192.0.2.0/24.
+type Network struct {
+	netip.Prefix
+}
+
+// UnmarshalText reads a network.
+func (n *Network) UnmarshalText(text []byte) (err error) {
+	if n.Prefix, err = netip.ParsePrefix(string(text)); err == nil {
+		return nil
+	}
+	addr, err := netip.ParseAddr(string(text))
+	if err != nil {
+		return errors.New("write an IP address or a range, like 192.0.2.10 or 192.0.2.0/24")
+	}
+	n.Prefix = netip.PrefixFrom(addr.Unmap(), addr.Unmap().BitLen())
+	return nil
+}
+
+// knows reports whether a peer may call. One that may not gets no answer of any kind, and is counted:
+// if it is a new gateway of the real network, calls are being lost.
+func (s *Server) knows(peer netip.AddrPort) bool {
+	allowed := func(n Network) bool { return n.Contains(peer.Addr().WithZone("")) }
+	if len(s.settings.Allow) == 0 || slices.ContainsFunc(s.settings.Allow, allowed) {
+		return true
+	}
+	s.warnSparingly(&s.strangers, "SIP from a peer that is not in sip.allow was ignored", "peer", peer.Addr().String())
+	return false
+}
+
+// warnSparingly counts a fault that can come in floods, and logs the first, the second, the fourth and so on.
+func (s *Server) warnSparingly(count *atomic.Int64, message string, attributes ...any) {
+	if n := count.Add(1); n&(n-1) == 0 {
+		s.log.Warn(message, append(attributes, "total", n)...)
+	}
+}
+
+// TLSSettings name the PEM files of the tls:// endpoints.
+type TLSSettings struct {
+	Certificate string `key:"certificate" required:"yes" path:"yes"`
+	Key         string `key:"key" required:"yes" path:"yes"`
+	ClientCA    string `key:"client_ca" path:"yes"` // if set, a peer must show a certificate that it signed
+}
+
+// Load reads the files. An error names the mend.
+func (t *TLSSettings) Load() (*tls.Config, error) {
+	pair, err := tls.LoadX509KeyPair(t.Certificate, t.Key)
+	if err != nil {
+		return nil, fmt.Errorf("%s: give a PEM certificate and its unencrypted PEM key", strings.TrimPrefix(err.Error(), "tls: "))
+	}
+	config := &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
+	if t.ClientCA == "" {
+		return config, nil
+	}
+	authorities, err := os.ReadFile(t.ClientCA)
+	if err != nil {
+		return nil, fmt.Errorf("%w: check client_ca", err)
+	}
+	config.ClientCAs, config.ClientAuth = x509.NewCertPool(), tls.RequireAndVerifyClientCert
+	if !config.ClientCAs.AppendCertsFromPEM(authorities) {
+		return nil, fmt.Errorf("%s holds no PEM certificate: convert it with openssl x509 -inform der", t.ClientCA)
+	}
+	return config, nil
+}
