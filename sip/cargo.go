@@ -97,14 +97,17 @@ func (r Rules) read(c *cargo, parts []body.Part, source string) {
 	isVehicle := false
 	for _, part := range parts {
 		isCrash := isCrashData(part)
-		if isVehicle = isVehicle || isCrash; isCrash && !r.Telematics.AcceptCrashData {
-			c.warn("the call offers crash data, which this centre does not accept: ask the operator")
-			continue
-		}
 		if !isCrash && !isXML(part) {
 			continue
 		}
 		root, err := xmltree.Parse(part.Content)
+		if isVehicle = isVehicle || isCrash; isCrash && !r.Telematics.AcceptCrashData {
+			c.warn("the call offers crash data, which this centre does not accept: ask the operator")
+			if root.Is("presence") { // the location that wraps it is still wanted
+				c.Locations = append(c.Locations, sourced(source, pidf.Read(root).Locations...)...)
+			}
+			continue
+		}
 		if err != nil {
 			c.warn("a part of the call (%s) could not be read whole: %v", part.Type, err)
 		}
@@ -116,7 +119,7 @@ func (r Rules) read(c *cargo, parts []body.Part, source string) {
 			report := veds.Read(root)
 			crash, c.Warnings = &report.Data, append(c.Warnings, report.Problems...)
 			// Where the network has a location too, that is the one that routed the call.
-			c.Locations = slices.Insert(c.Locations, 0, sourced("veds", report.Location)...)
+			c.Locations = slices.Insert(c.Locations, 0, sourced(call.SourceVEDS, report.Location)...)
 		case root.Is("presence") || root.Is("locationResponse") || root.Is("error") && source == call.SourceFetched:
 			reading := pidf.Read(root)
 			c.Locations, c.Warnings = append(c.Locations, sourced(source, reading.Locations...)...), append(c.Warnings, reading.Problems...)
@@ -155,8 +158,10 @@ func isCrashType(typeOrPurpose string) bool {
 
 func isCrashData(p body.Part) bool { return isCrashType(p.Type) || mentionsCrash(p.Content) }
 
-// mentionsCrash finds the root element of VEDS, whatever surrounds it.
-func mentionsCrash(content []byte) bool { return bytes.Contains(content, []byte("CrashNotification")) }
+// mentionsCrash finds the root element of VEDS, whatever surrounds it, and in UTF-16 too.
+func mentionsCrash(content []byte) bool {
+	return bytes.Contains(bytes.ReplaceAll(content, []byte{0}, nil), []byte("CrashNotification"))
+}
 
 // withoutCrashData returns a raw message with any crash data taken out. If that cannot be told from
 // the rest of the body, all of the body goes.

@@ -20,6 +20,7 @@ import (
 	"spillway/internal/call"
 	"spillway/internal/peer"
 	"spillway/internal/sim"
+	"spillway/sip/internal/body"
 )
 
 func whereAndWhat(r call.Record) string {
@@ -285,5 +286,19 @@ func TestFetchGivesUp(t *testing.T) {
 	got := newFetcher(rules).fetch(t.Context(), "1", reference{lis.URL + "/secret", true}).Warnings
 	if len(got) != 1 || !strings.HasSuffix(got[0], "no answer within 100ms") || strings.Contains(got[0], "secret") {
 		t.Errorf("warnings are %q", got)
+	}
+}
+
+func TestCrashDataIsKnownInAnyWrapping(t *testing.T) {
+	if !mentionsCrash([]byte(strings.Join(strings.Split("<AutomatedCrashNotification>", ""), "\x00"))) {
+		t.Error("crash data in UTF-16 is not recognised")
+	}
+	var c cargo
+	Rules{}.read(&c, []body.Part{{Content: []byte(`<presence><tuple><status><geopriv>
+		<location-info><Point><pos>39 -105</pos></Point></location-info>
+		<provided-by><AutomatedCrashNotification/></provided-by>
+	</geopriv></status></tuple></presence>`)}}, call.SourceSIP)
+	if len(c.Locations) != 1 || c.Locations[0].Lat != 39 || c.Telematics != nil {
+		t.Errorf("want the location and no crash data, got %+v", c)
 	}
 }

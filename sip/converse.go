@@ -149,7 +149,7 @@ func (d *dialog) talk() call.Hangup {
 			}
 			d.warn("the caller never confirmed our answer (no ACK), and the call is kept")
 		case t := <-d.requests:
-			if t.request.Method != sipgo.BYE {
+			if p.spoke = true; t.request.Method != sipgo.BYE {
 				d.serve(t)
 				continue
 			}
@@ -168,6 +168,7 @@ func (d *dialog) talk() call.Hangup {
 func (d *dialog) serve(t transaction) {
 	switch t.request.Method {
 	case sipgo.INVITE, sipgo.UPDATE:
+		d.retarget(t.request)
 		d.renegotiate(t)
 	case sipgo.INFO:
 		d.inform(t)

@@ -36,6 +36,7 @@ type dialog struct {
 	author         body.Author
 	lastSeq        uint32 // the caller's
 	ourSeq         uint32
+	moved          atomic.Pointer[sipgo.Request] // see farEnd
 	fetches        fetches
 	receipts       []receipt // for the answer to the first INVITE
 	crashDataAsked bool

@@ -76,7 +76,7 @@ func (f *fetcher) fetch(ctx context.Context, id call.Dialog, ref reference) call
 	if err != nil {
 		c.warn("%s was not fetched from %q: %v", map[bool]string{true: "a location", false: "additional data"}[ref.isLocation], u.Host, err)
 	}
-	c.Passing = true
+	c.Passing = ref.isLocation
 	return c.Carried
 }
 

@@ -15,6 +15,7 @@ type prober struct {
 	due      *time.Ticker
 	answers  chan int // the status of each probe, or 0
 	underWay bool
+	spoke    bool // the far end has sent a request since the last probe was due
 	failures int
 }
 
@@ -23,13 +24,17 @@ func newProber(interval time.Duration) *prober {
 }
 
 func (d *dialog) probe(p *prober) {
-	if d.line.flowing.Swap(false) {
-		p.failures = 0
+	if d.line.flowing.Swap(false) || p.spoke {
+		p.failures, p.spoke = 0, false
 		return
 	}
 	if !p.underWay && d.settled {
-		p.underWay = true
 		options := d.newRequest(sipgo.OPTIONS)
+		if !d.aim(options) { // a question that was never put is not unanswered
+			d.warn("the far end sends no audio and has closed its TLS connection, so it may have gone")
+			return
+		}
+		p.underWay = true
 		d.server.calls.Go(func() { p.answers <- d.send(d.server.stopping, options, sipgo.Timer_F) })
 	}
 }
@@ -40,5 +45,5 @@ func (p *prober) isGone(status int) bool {
 	if p.failures++; status != 0 && status != sipgo.StatusRequestTimeout && status != sipgo.StatusCallTransactionDoesNotExists {
 		p.failures = 0
 	}
-	return p.failures >= failedProbes
+	return p.failures >= failedProbes && !p.spoke
 }

@@ -19,9 +19,23 @@ const answerWait = 2 * time.Second
 
 // listener is the address of the socket at which the INVITE arrived.
 func (d *dialog) listener() netip.AddrPort {
-	addr, _ := netip.ParseAddrPort(d.invite.GetHeader(wire.HeaderLocal).Value())
+	local := d.invite.GetHeader(wire.HeaderLocal)
+	if local == nil { // it came down a connection that we opened, and only its URI says where we listen
+		return netip.AddrPortFrom(netip.IPv4Unspecified(), uint16(cmp.Or(d.invite.Recipient.Port, sipgo.DefaultTcpPort)))
+	}
+	addr, _ := netip.ParseAddrPort(local.Value())
 	return addr
 }
+
+// retarget follows a far end that has moved, as when a border controller fails over (RFC 3261 section 12.2.2).
+func (d *dialog) retarget(request *sipgo.Request) {
+	if request.Transport() == d.invite.Transport() && request.Contact() != nil {
+		d.moved.Store(request)
+	}
+}
+
+// farEnd is the latest request that said where the far end is.
+func (d *dialog) farEnd() *sipgo.Request { return cmp.Or(d.moved.Load(), d.invite) }
 
 // advertised is how the caller reaches one of our sockets, which behind NAT is not by its own address.
 func (d *dialog) advertised(socket netip.AddrPort) netip.AddrPort {
@@ -55,17 +69,17 @@ func (d *dialog) contact() sipgo.Header {
 }
 
 // newRequest builds a request within the dialog (RFC 3261 section 12.2.1.1). It goes back the way
-// that the INVITE came, which gets through NAT and needs no name looked up.
+// that the latest INVITE or UPDATE came, which gets through NAT and needs no name looked up.
 func (d *dialog) newRequest(method sipgo.RequestMethod) *sipgo.Request {
 	d.ourSeq++
 	in := d.invite
 	target := in.From().Address
-	if contact := in.Contact(); contact != nil {
+	if contact := d.farEnd().Contact(); contact != nil {
 		target = contact.Address
 	}
 	request := sipgo.NewRequest(method, target)
 	request.SetTransport(in.Transport())
-	request.SetDestination(in.Source())
+	request.SetDestination(d.farEnd().Source())
 	if in.Transport() == "UDP" {
 		listener := d.listener()
 		request.Laddr = sipgo.Addr{IP: listener.Addr().AsSlice(), Port: int(listener.Port())}
@@ -124,7 +138,8 @@ func (d *dialog) send(ctx context.Context, request *sipgo.Request, wait time.Dur
 // one goes to the same host, at the port that its Via names (RFC 3261 section 18.2.2). One over
 // TLS cannot be opened from our side.
 func (d *dialog) aim(request *sipgo.Request) bool {
-	transport, source := d.invite.Transport(), d.invite.Source()
+	far := d.farEnd()
+	transport, source := far.Transport(), far.Source()
 	if transport == "UDP" {
 		return true
 	}
@@ -133,6 +148,6 @@ func (d *dialog) aim(request *sipgo.Request) bool {
 		return true
 	}
 	host, _, _ := net.SplitHostPort(source)
-	request.SetDestination(net.JoinHostPort(host, strconv.Itoa(cmp.Or(d.invite.Via().Port, sipgo.DefaultTcpPort))))
+	request.SetDestination(net.JoinHostPort(host, strconv.Itoa(cmp.Or(far.Via().Port, sipgo.DefaultTcpPort))))
 	return transport == "TCP"
 }

@@ -12,6 +12,7 @@ const (
 	SourceALI     = "ali"
 	SourceSIP     = "sip"
 	SourceFetched = "fetched"
+	SourceVEDS    = "veds"
 )
 
 // Carried is what a SIP call has said of its caller, in its INVITE, later on, or by reference.
@@ -66,12 +67,27 @@ func (d *TelematicsData) With(later *TelematicsData) *TelematicsData {
 	if d == nil || later == nil {
 		return cmp.Or(d, later)
 	}
-	merged := *d
-	to, from := reflect.ValueOf(&merged).Elem(), reflect.ValueOf(*later)
+	merged := overlay(*d, *later)
+	if ours, theirs := d.Vehicle.VIN, later.Vehicle.VIN; ours != "" && theirs != "" && ours != theirs {
+		merged.Crash = later.Crash // another vehicle, whose findings must not be mixed with the first's
+		return &merged
+	}
+	merged.Vehicle = overlay(d.Vehicle, later.Vehicle)
+	if d.Crash != nil && later.Crash != nil {
+		crash := overlay(*d.Crash, *later.Crash)
+		crash.Summary = crash.Describe()
+		merged.Crash = &crash
+	}
+	return &merged
+}
+
+// overlay returns a struct with each field that a later one has set.
+func overlay[T any](known, later T) T {
+	to, from := reflect.ValueOf(&known).Elem(), reflect.ValueOf(later)
 	for i := range from.NumField() {
 		if !from.Field(i).IsZero() {
 			to.Field(i).Set(from.Field(i))
 		}
 	}
-	return &merged
+	return known
 }

@@ -1,7 +1,13 @@
 package call
 
 func (in *Invite) apply(t *Tracker) {
-	r := report{Facts: &in.Facts}
+	facts := in.Facts
+	for _, l := range in.Locations {
+		if l.displaces(facts.Location) {
+			facts.Location = l
+		}
+	}
+	r := report{Facts: &facts}
 	e := t.find(r)
 	if e == nil {
 		e = t.begin()

@@ -106,7 +106,7 @@ func (r *Record) locate(l Location, at time.Time) bool {
 	default:
 		r.Locations = append(r.Locations, l)
 	}
-	if l.worth() < r.Location.worth() {
+	if !l.displaces(r.Location) {
 		return false
 	}
 	r.Location = l

@@ -87,6 +87,25 @@ func (l Location) worth() int {
 	return worth
 }
 
+// displaces reports whether a report that has just come is better than the best so far.
+func (l Location) displaces(best Location) bool {
+	switch {
+	case l.worth() != best.worth():
+		return l.worth() > best.worth()
+	case l.Source == SourceVEDS: // the network's own is the one that routed the call
+		return best.Source == SourceVEDS
+	case l.Source == SourceFetched: // a slow answer can come after a newer fix
+		return l.MeasuredAt.IsZero() || !l.MeasuredAt.Before(best.MeasuredAt)
+	}
+	return true
+}
+
+// isFix reports whether the report gives coordinates at which the caller was found.
+func (l Location) isFix() bool {
+	isDefault := l.Inferred && (l.Source == SourceSIP || l.Source == SourceFetched)
+	return l.Describes == OfCaller && l.Lat != 0 && !l.Damaged && !isDefault
+}
+
 // repeats reports whether two reports differ only in their time.
 func (l Location) repeats(earlier Location) bool {
 	sameShape := l.Shape == earlier.Shape || reflect.DeepEqual(l.Shape, earlier.Shape)
@@ -96,7 +115,7 @@ func (l Location) repeats(earlier Location) bool {
 
 // outruns reports whether two fixes of a caller are further apart than a vehicle goes in so long.
 func (l Location) outruns(other Location, elapsed time.Duration) bool {
-	if l.Describes != OfCaller || other.Describes != OfCaller || l.Lat == 0 || other.Lat == 0 || l.Damaged || other.Damaged {
+	if !l.isFix() || !other.isFix() {
 		return false
 	}
 	const metresADegree, metresASecond, strayMetres = 111_200, 70, 10_000

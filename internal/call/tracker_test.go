@@ -152,6 +152,12 @@ func invite(d Dialog, callback, pani string) *Invite {
 	return &Invite{Carried: Carried{Dialog: d, Facts: Facts{Caller: Caller{Callback: callback, PANI: pani}}}, Parties: []Party{{Role: RoleCaller}}}
 }
 
+func carrying(in *Invite, l Location) *Invite {
+	l.Describes, l.Source = OfCaller, SourceSIP
+	in.Locations = []Location{l}
+	return in
+}
+
 func erase(position string) Erase { return Erase{"cpe", position} }
 func bye(d Dialog) Hangup         { return Hangup{Dialog: d, Reason: CallerHungUp} }
 
@@ -234,6 +240,10 @@ func TestOneCallOneRecord(t *testing.T) {
 			"ringing ann/ @01 12A sip ~2; active ann/ @02 90 ~1"},
 		"a default location beats no tower": {steps{invite("a", ann, ""), phaseI("01", ann, pani1), Carried{Dialog: "a", Locations: []Location{{Describes: OfCaller, Inferred: true, Lat: 1}}}},
 			"ringing ann/p1 @01 tower30 sip"},
+		"an INVITE from a pANI, far from its spill": {steps{phaseII("01", ann, pani1, 38), carrying(invite("a", "", pani1), Location{Lat: 39})},
+			"active ann/p1 @01 caller38 ~2; ringing /p1 @ caller39 sip ~1"},
+		"a default location is far from nothing": {steps{carrying(invite("a", "", pani1), Location{Lat: 39, Inferred: true}), phaseII("01", ann, pani1, 38)},
+			"ringing ann/p1 @01 caller38 sip"},
 		"a location trails a hang-up": {steps{invite("a", ann, ""), cancelA, civic}, "abandoned ann/ @ 12A sip"},
 
 		"damage is mended":         {steps{damaged(home("01", ann, "1?")), home("01", ann, "12")}, "active ann/ @01 12"},

@@ -95,3 +95,12 @@ func TestOurOfferIsStrictSDP(t *testing.T) {
 		t.Errorf("%v in %q", err, author().Offer())
 	}
 }
+
+func TestPartsWhateverBoundaryIsDeclared(t *testing.T) {
+	const content = "--b\r\nContent-Type: application/sdp\r\n\r\nv=0\r\n--b\r\nContent-Type: application/pidf+xml\r\n\r\n<presence/>\r\n--b--\r\n"
+	for _, declared := range []string{"multipart/mixed;boundary=b", "multipart/mixed", "multipart/mixed;boundary=zz"} {
+		if parts := Parts(declared, []byte(content)); len(parts) != 2 || string(parts[1].Content) != "<presence/>" {
+			t.Errorf("%s: got %q", declared, parts)
+		}
+	}
+}

@@ -34,15 +34,30 @@ func MediaType(contentType string) string {
 	return strings.TrimSpace(kind)
 }
 
-var boundaryParam = regexp.MustCompile(`(?i)boundary\s*=\s*(?:"([^"]+)"|([^;\s]+))`)
+var (
+	boundaryParam = regexp.MustCompile(`(?i)boundary\s*=\s*(?:"([^"]+)"|([^;\s]+))`)
+	delimiterLine = regexp.MustCompile(`(?m)^--\S+`)
+)
+
+// delimiterOf returns what divides a multipart body: the declared boundary if it is there, and
+// otherwise the first line that looks like one.
+func delimiterOf(contentType string, content []byte) string {
+	if !strings.HasPrefix(MediaType(contentType), "multipart/") {
+		return ""
+	}
+	if m := boundaryParam.FindStringSubmatch(contentType); m != nil && bytes.Contains(content, []byte("--"+m[1]+m[2])) {
+		return "--" + m[1] + m[2]
+	}
+	return string(delimiterLine.Find(content))
+}
 
 func appendParts(parts []Part, contentType, id string, content []byte, depth int) []Part {
-	kind, boundary := MediaType(contentType), boundaryParam.FindStringSubmatch(contentType)
-	if !strings.HasPrefix(kind, "multipart/") || boundary == nil || depth == maxDepth {
+	kind, delimiter := MediaType(contentType), delimiterOf(contentType, content)
+	if delimiter == "" || depth == maxDepth {
 		return append(parts, Part{kind, strings.Trim(id, "<> "), content})
 	}
 	// Package multipart gives up at the first part with a bad header, and the location may be in the next.
-	pieces := bytes.SplitN(slices.Concat([]byte("\n"), content), []byte("\n--"+boundary[1]+boundary[2]), maxParts+2)
+	pieces := bytes.SplitN(slices.Concat([]byte("\n"), content), []byte("\n"+delimiter), maxParts+2)
 	for _, piece := range pieces[1:] {
 		if len(parts) == maxParts || bytes.HasPrefix(piece, []byte("--")) {
 			break

@@ -49,7 +49,7 @@ func (r *reader) crash(n, vehicle *xmltree.Node) *call.Crash {
 	if reflect.ValueOf(crash).IsZero() {
 		return nil
 	}
-	crash.Summary = summary(crash)
+	crash.Summary = crash.Describe()
 	return &crash
 }
 
@@ -79,15 +79,13 @@ func (r *reader) deltaV(measure *xmltree.Node) *float64 {
 	switch unit := code(measure.Find("MeasureUnitText")); unit {
 	case "kph", "km/h", "kmh", "kmph":
 	case "mph", "mi/h":
-		kph *= kmInAMile
+		kph *= call.KMInAMile
 	default:
 		r.problem("has a delta-V of %g in the unknown unit %.30q, which was left out", *value, unit)
 		return nil
 	}
 	return new(math.Round(kph*10) / 10)
 }
-
-const kmInAMile = 1.609344
 
 // hardest returns the impact with the greatest delta-V, or the first where none has one.
 func hardest(impacts []call.Impact) (worst call.Impact) {

@@ -39,8 +39,7 @@ func join(separator string, parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), separator)
 }
 
-func yes(b *bool) bool { return b != nil && *b }
-func no(b *bool) bool  { return b != nil && !*b }
+func no(b *bool) bool { return b != nil && !*b }
 
 func (r *reader) unreadable(n *xmltree.Node, what string) {
 	r.problem("has %.30q for %s, which was left out", n.Text(), what)

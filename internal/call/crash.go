@@ -1,15 +1,18 @@
-package veds
+package call
 
 import (
 	"fmt"
-
-	"spillway/internal/call"
+	"slices"
+	"strings"
 )
 
-// summary puts first what decides who is sent, since a CAD field may cut the line short.
+// KMInAMile converts speeds.
+const KMInAMile = 1.609344
+
+// Describe puts first what decides who is sent, since a CAD field may cut the line short.
 // It names only what was found: what was denied, and what was not reported, are both passed over.
-func summary(c call.Crash) string {
-	return join("; ",
+func (c Crash) Describe() string {
+	return joinWords("; ",
 		when(yes(c.Fire), "FIRE"),
 		when(yes(c.SevereInjuryLikely), "severe injury likely"),
 		when(yes(c.FuelLeaking), "fuel leaking"),
@@ -34,18 +37,18 @@ var sides = [...]string{
 	7: "rear", 8: "left", 9: "left", 10: "left", 11: "front", 12: "front",
 }
 
-func describeImpact(i call.Impact) string {
+func describeImpact(i Impact) string {
 	var force, direction string
 	if i.DeltaVKPH != nil {
-		force = fmt.Sprintf("delta-V %.0f km/h (%.0f mph)", *i.DeltaVKPH, *i.DeltaVKPH/kmInAMile)
+		force = fmt.Sprintf("delta-V %.0f km/h (%.0f mph)", *i.DeltaVKPH, *i.DeltaVKPH/KMInAMile)
 	}
 	if i.DirectionClock != 0 {
 		direction = fmt.Sprintf("%s impact (%d o'clock)", sides[i.DirectionClock], i.DirectionClock)
 	}
-	return join(", ", direction, force)
+	return joinWords(", ", direction, force)
 }
 
-func describeAirbags(airbags []call.Airbag) string {
+func describeAirbags(airbags []Airbag) string {
 	deployed := 0
 	for _, airbag := range airbags {
 		if yes(airbag.Deployed) {
@@ -56,7 +59,7 @@ func describeAirbags(airbags []call.Airbag) string {
 }
 
 // describeOccupants says "at least", since few vehicles have a sensor in every seat.
-func describeOccupants(c call.Crash) string {
+func describeOccupants(c Crash) string {
 	occupants, unbelted := 0, 0
 	for _, seat := range c.Seats {
 		if yes(seat.Occupied) {
@@ -69,7 +72,7 @@ func describeOccupants(c call.Crash) string {
 	if c.Passengers != nil {
 		occupants = max(occupants, *c.Passengers)
 	}
-	return join(", ",
+	return joinWords(", ",
 		when(occupants > 0, "at least "+count(occupants, "occupant")),
 		when(unbelted > 0, fmt.Sprintf("%d unbelted", unbelted)),
 	)
@@ -83,3 +86,10 @@ func when(condition bool, words string) string {
 	}
 	return ""
 }
+
+func joinWords(separator string, words ...string) string {
+	return strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), separator)
+}
+
+func yes(b *bool) bool { return b != nil && *b }
+func no(b *bool) bool  { return b != nil && !*b }
