@@ -2,8 +2,8 @@ package call
 
 import (
 	"fmt"
-	"slices"
-	"strings"
+
+	"spillway/internal/words"
 )
 
 // KMInAMile converts speeds.
@@ -12,7 +12,7 @@ const KMInAMile = 1.609344
 // Describe puts first what decides who is sent, since a CAD field may cut the line short.
 // It names only what was found: what was denied, and what was not reported, are both passed over.
 func (c Crash) Describe() string {
-	return joinWords("; ",
+	return words.Join("; ",
 		when(yes(c.Fire), "FIRE"),
 		when(yes(c.SevereInjuryLikely), "severe injury likely"),
 		when(yes(c.FuelLeaking), "fuel leaking"),
@@ -45,7 +45,7 @@ func describeImpact(i Impact) string {
 	if i.DirectionClock != 0 {
 		direction = fmt.Sprintf("%s impact (%d o'clock)", sides[i.DirectionClock], i.DirectionClock)
 	}
-	return joinWords(", ", direction, force)
+	return words.Join(", ", direction, force)
 }
 
 func describeAirbags(airbags []Airbag) string {
@@ -72,7 +72,7 @@ func describeOccupants(c Crash) string {
 	if c.Passengers != nil {
 		occupants = max(occupants, *c.Passengers)
 	}
-	return joinWords(", ",
+	return words.Join(", ",
 		when(occupants > 0, "at least "+count(occupants, "occupant")),
 		when(unbelted > 0, fmt.Sprintf("%d unbelted", unbelted)),
 	)
@@ -80,15 +80,11 @@ func describeOccupants(c Crash) string {
 
 func count(n int, noun string) string { return fmt.Sprintf("%d %s%s", n, noun, when(n != 1, "s")) }
 
-func when(condition bool, words string) string {
+func when(condition bool, text string) string {
 	if condition {
-		return words
+		return text
 	}
 	return ""
-}
-
-func joinWords(separator string, words ...string) string {
-	return strings.Join(slices.DeleteFunc(words, func(w string) bool { return w == "" }), separator)
 }
 
 func yes(b *bool) bool { return b != nil && *b }

@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"spillway/ali"
+	"spillway/internal/words"
 )
 
 // Explainer shows frames as a technician needs to see them.
@@ -93,7 +94,7 @@ func widest(lines []string) (columns int) {
 func appendMeaning(p []byte, s ali.Spill) []byte {
 	whose := map[bool]string{false: "the caller's", true: "the TOWER's"}
 	parts := []string{
-		"class " + cmp.Or(join(" ", s.Class, string(s.Service)), "unknown"),
+		"class " + cmp.Or(words.Join(" ", s.Class, string(s.Service)), "unknown"),
 		"callback " + cmp.Or(Number(s.Callback), "none"), "pANI " + cmp.Or(Number(s.PANI), "none"), "ESN " + cmp.Or(s.ESN, "none"),
 	}
 	if s.Address != (ali.Address{}) {

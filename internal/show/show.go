@@ -4,12 +4,12 @@ package show
 import (
 	"cmp"
 	"fmt"
-	"slices"
 	"strconv"
 	"strings"
 	"unicode"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 )
 
 // Safe replaces what a terminal would obey rather than print. Callers' text must stay text.
@@ -35,7 +35,7 @@ func Number(number string) string {
 
 // Address writes an address on one line.
 func Address(a call.Address) string {
-	return join(", ", a.Landmark, join(" ", a.HouseNumber, a.Street), a.Detail, join(" ", a.Community, a.State))
+	return words.Join(", ", a.Landmark, words.Join(" ", a.HouseNumber, a.Street), a.Detail, words.Join(" ", a.Community, a.State))
 }
 
 // Place says where the call is from, in words that cannot pass a tower off as the caller.
@@ -50,11 +50,11 @@ func Place(r *call.Record) string {
 	}
 	switch tower := Address(cmp.Or(r.Tower, l.Address)); {
 	case l.Describes == call.OfCaller && (l.Inferred || l.Damaged):
-		return Safe("UNCONFIRMED: " + join("; ", Address(l.Address), fix))
+		return Safe("UNCONFIRMED: " + words.Join("; ", Address(l.Address), fix))
 	case l.Describes == call.OfCaller:
-		return Safe(join("; ", Address(l.Address), fix))
+		return Safe(words.Join("; ", Address(l.Address), fix))
 	case fix != "" || tower != "":
-		return Safe("TOWER ONLY: " + join("; ", tower, fix))
+		return Safe("TOWER ONLY: " + words.Join("; ", tower, fix))
 	}
 	return "no location"
 }
@@ -74,8 +74,4 @@ func State(r *call.Record) string {
 		return "abandoned"
 	}
 	return string(r.State)
-}
-
-func join(separator string, parts ...string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), separator)
 }

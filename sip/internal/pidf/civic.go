@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
@@ -64,9 +65,9 @@ func (f *fields) take(name string) string {
 		}
 	}
 	if strings.EqualFold(name, "LMKP") {
-		return join(" ", values...)
+		return words.Join(" ", values...)
 	}
-	return join(" / ", values...) // two house numbers must not read as one
+	return words.Join(" / ", values...) // two house numbers must not read as one
 }
 
 func address(civic *xmltree.Node) call.Address {
@@ -76,13 +77,13 @@ func address(civic *xmltree.Node) call.Address {
 		Street:      f.street(),
 		State:       f.take("A1"),
 		County:      f.take("A2"),
-		PostalCode:  join("-", f.take("PC"), f.take("PCE")),
+		PostalCode:  words.Join("-", f.take("PC"), f.take("PCE")),
 		Country:     f.take("country"),
-		Landmark:    join(", ", cmp.Or(f.take("LMK"), f.take("LMKP")), f.take("NAM")),
+		Landmark:    words.Join(", ", cmp.Or(f.take("LMK"), f.take("LMKP")), f.take("NAM")),
 	}
 	var areas []string
 	a.Community, areas = f.community()
-	a.Detail = join(", ", f.detail(), join(", ", areas...))
+	a.Detail = words.Join(", ", f.detail(), words.Join(", ", areas...))
 	return a
 }
 
@@ -99,13 +100,13 @@ func houseNumber(prefix, number, suffix string) string {
 	if attachedSuffix.MatchString(suffix) {
 		number, suffix = number+suffix, ""
 	}
-	return join(" ", prefix, number, suffix)
+	return words.Join(" ", prefix, number, suffix)
 }
 
 // street keeps the order of CLDXF's complete street name. RFC 4119 had no RD, and put the name in A6.
 func (f *fields) street() string {
-	before := join(" ", f.take("PRM"), f.take("PRD"), f.take("STP"), f.take("STPS"))
-	after := join(" ", f.take("STS"), f.take("POD"), f.take("POM"))
+	before := words.Join(" ", f.take("PRM"), f.take("PRD"), f.take("STP"), f.take("STPS"))
+	after := words.Join(" ", f.take("STS"), f.take("POD"), f.take("POM"))
 	name := f.take("RD")
 	if name == "" {
 		name = f.take("A6")
@@ -115,7 +116,7 @@ func (f *fields) street() string {
 	if name == "" {
 		return "" // a bare "N ST" would be taken for a street of that name
 	}
-	return join(" ", before, name, after)
+	return words.Join(" ", before, name, after)
 }
 
 // community is the municipality, else the unincorporated community, the postal one, or the
@@ -136,9 +137,4 @@ func (f *fields) community() (community string, areas []string) {
 
 func containsFold(text, part string) bool {
 	return strings.Contains(strings.ToLower(text), strings.ToLower(part))
-}
-
-// join leaves out what is empty.
-func join(separator string, parts ...string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator)
 }

@@ -3,6 +3,8 @@ package pidf
 import (
 	"regexp"
 	"strings"
+
+	"spillway/internal/words"
 )
 
 // maxExtensions bounds the elements of no known meaning that one address may show.
@@ -33,12 +35,12 @@ func (f *fields) detail() string {
 			continue
 		}
 		if d.element == "UNIT_VALUE" {
-			value = join(" ", f.take("UNIT_PRETYPE"), value)
+			value = words.Join(" ", f.take("UNIT_PRETYPE"), value)
 		}
 		if containsFold(value, label) || selfNamed.MatchString(value) {
 			label = ""
 		}
-		phrases = append(phrases, join(" ", label, value))
+		phrases = append(phrases, words.Join(" ", label, value))
 	}
 	// RFC 6848 lets anyone add elements, and "gate 36B" may be all that there is.
 	for _, field := range (*f)[:min(len(*f), maxExtensions)] {

@@ -17,7 +17,7 @@ func (r *Reading) geopriv(geopriv *xmltree.Node) (call.Location, bool) {
 		return l, false
 	}
 
-	l.Method = child(geopriv, "method").Text()
+	l.Method = geopriv.Child("method").Text()
 	l.Describes = call.OfCaller
 	if strings.EqualFold(l.Method, "Cell") {
 		l.Describes = call.OfTower
@@ -112,7 +112,7 @@ func (r *Reading) timestamp(element *xmltree.Node) time.Time {
 
 // providedBy collects the data blocks that travel inside a location (RFC 7852, section 6.3).
 func (r *Reading) providedBy(geopriv *xmltree.Node) {
-	for _, value := range child(geopriv, "provided-by").All("EmergencyCallDataValue") {
+	for _, value := range geopriv.Child("provided-by").All("EmergencyCallDataValue") {
 		for _, block := range value.Children {
 			if len(r.Blocks) == maxBlocks {
 				r.problem("the location document holds over %d data blocks: the first are kept", maxBlocks)

@@ -23,7 +23,7 @@ func (r *Reading) locationResponse(response *xmltree.Node) {
 	if presence := response.Find("presence"); presence != nil {
 		r.presence(presence)
 	}
-	for _, element := range child(response, "locationUriSet").All("locationURI") {
+	for _, element := range response.Child("locationUriSet").All("locationURI") {
 		text := strings.Join(element.Words(), " ") // Text would cut a long one into another URI
 		uri, err := url.Parse(text)
 		switch {

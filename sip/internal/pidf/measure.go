@@ -47,7 +47,7 @@ func (m *measures) bearing(name string) float64 {
 func (m *measures) opening(name string) float64 { return min(m.read(name, inDegrees, 0, 360.5), 360) }
 
 func (m *measures) read(name string, units map[string]float64, least, most float64) float64 {
-	element := child(m.shape, name)
+	element := m.shape.Child(name)
 	value, err := number(element.Text())
 	unit, known := units[epsgCode(element.Attr("uom"))]
 	switch value *= unit; {

@@ -64,7 +64,7 @@ func (r *Reading) presence(presence *xmltree.Node) {
 			if !ok {
 				continue
 			}
-			l.At = r.timestamp(cmp.Or(child(holder, "timestamp"), child(geopriv, "timestamp"), child(presence, "timestamp")))
+			l.At = r.timestamp(cmp.Or(holder.Child("timestamp"), geopriv.Child("timestamp"), presence.Child("timestamp")))
 			if isDefault(l.Method) {
 				defaults = append(defaults, l)
 			} else {
@@ -95,16 +95,4 @@ func (r *Reading) problem(format string, args ...any) {
 	if p := fmt.Sprintf(format, args...); len(r.Problems) < maxProblems && !slices.Contains(r.Problems, p) {
 		r.Problems = append(r.Problems, p)
 	}
-}
-
-// child looks no deeper than one level, where Find could stray into a data block or an extension.
-func child(parent *xmltree.Node, name string) *xmltree.Node {
-	if parent != nil {
-		for _, c := range parent.Children {
-			if c.Is(name) {
-				return c
-			}
-		}
-	}
-	return nil
 }

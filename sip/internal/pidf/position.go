@@ -46,7 +46,7 @@ func referenceSystems(element *xmltree.Node) (names []string) {
 
 // centre reads the one position of a shape.
 func centre(shape *xmltree.Node) (position, error) {
-	return parsePosition(coordinates(cmp.Or(child(shape, "pos"), child(shape, "coordinates"))))
+	return parsePosition(coordinates(cmp.Or(shape.Child("pos"), shape.Child("coordinates"))))
 }
 
 // coordinates splits at white space, and at those commas that cannot be decimal commas.

@@ -13,6 +13,7 @@ import (
 
 	"spillway/internal/call"
 	"spillway/internal/peer"
+	"spillway/internal/words"
 )
 
 // summary words every value of a location but the reduction of a shape, which has its own tests.
@@ -34,7 +35,7 @@ func summary(l call.Location) string {
 	add(l.ConfidencePct != 0, "%g%%", l.ConfidencePct)
 	a := l.Address
 	add(a != call.Address{}, "%s", strings.Join([]string{a.HouseNumber, a.Street, a.Detail, a.Community, a.County, a.State, a.PostalCode, a.Country, a.Landmark}, "|"))
-	return join(" ", parts...)
+	return words.Join(" ", parts...)
 }
 
 const (

@@ -78,7 +78,7 @@ func ellipsoid(shape *xmltree.Node) (call.Location, error) {
 }
 
 // hasAltitude keeps an error from standing beside an altitude of 0 that nobody gave.
-func hasAltitude(shape *xmltree.Node) bool { return len(coordinates(child(shape, "pos"))) == 3 }
+func hasAltitude(shape *xmltree.Node) bool { return len(coordinates(shape.Child("pos"))) == 3 }
 
 func arcBand(shape *xmltree.Node) (call.Location, error) {
 	origin, err := centre(shape)

@@ -19,7 +19,7 @@ const (
 // crash returns nil where the document reports nothing of one, as when a button was pressed.
 func (r *reader) crash(n, vehicle *xmltree.Node) *call.Crash {
 	crash := call.Crash{
-		At:                 r.instant(child(n, "ActivityDate").Find("DateTime"), "the time of the crash"),
+		At:                 r.instant(n.Child("ActivityDate").Find("DateTime"), "the time of the crash"),
 		MultipleImpacts:    r.indicator(n, "MultipleImpactsIndicator"),
 		Rollover:           r.indicator(vehicle, "VehicleRolloverIndicator"),
 		FinalOrientation:   code(n.Find("VehicleFinalRestOrientationCategoryCode")),

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
@@ -25,7 +26,7 @@ func (r *reader) location(root *xmltree.Node) call.Location {
 	default:
 		r.problem("has a location in the datum %.30q, which was taken as WGS 84", datum)
 	}
-	detail := join("; ", text(place.Find("CrossStreetDescriptionText")), text(place.Find("LocationDescriptionText")))
+	detail := words.Join("; ", text(place.Find("CrossStreetDescriptionText")), text(place.Find("LocationDescriptionText")))
 	return call.Location{Describes: call.OfCaller, Lat: lat, Lon: lon, Address: call.Address{Detail: detail}}
 }
 

@@ -1,7 +1,6 @@
 package veds
 
 import (
-	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -9,18 +8,6 @@ import (
 	"spillway/internal/call"
 	"spillway/sip/internal/xmltree"
 )
-
-// child looks one level down only, for the names that NIEM uses again at every level.
-func child(parent *xmltree.Node, name string) *xmltree.Node {
-	if parent != nil {
-		for _, n := range parent.Children {
-			if n.Is(name) {
-				return n
-			}
-		}
-	}
-	return nil
-}
 
 func text(n *xmltree.Node) string {
 	characters := []rune(n.Text())
@@ -32,11 +19,6 @@ func code(n *xmltree.Node) string { return strings.ToLower(text(n)) }
 
 func telephone(n *xmltree.Node) string {
 	return call.ParseNumber(text(n.Find("TelephoneNumberFullID")))
-}
-
-// join leaves out the parts that are empty.
-func join(separator string, parts ...string) string {
-	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return s == "" }), separator)
 }
 
 func no(b *bool) bool { return b != nil && !*b }

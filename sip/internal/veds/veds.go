@@ -45,11 +45,11 @@ func Read(root *xmltree.Node) Report {
 	data := call.TelematicsData{
 		Provider: text(root.Find("NotificationOriginatingOrganization", "OrganizationName")),
 		// Each impact has an activity id too, deeper down.
-		CaseNumber:  text(child(crash, "ActivityIdentification").Find("IdentificationID")),
+		CaseNumber:  text(crash.Child("ActivityIdentification").Find("IdentificationID")),
 		Trigger:     trigger(device),
 		TriggeredBy: device,
 		// The numbers elsewhere are of call centres, agencies and next of kin.
-		VehicleNumber: telephone(child(vehicle, "ContactTelephoneNumber")),
+		VehicleNumber: telephone(vehicle.Child("ContactTelephoneNumber")),
 		ContactNumber: telephone(root.Find("ContactActivity")),
 		Vehicle:       r.vehicle(vehicle),
 		Crash:         r.crash(crash, vehicle),

@@ -2,6 +2,7 @@ package veds
 
 import (
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
@@ -16,10 +17,10 @@ func (r *reader) vehicle(n *xmltree.Node) call.Vehicle {
 		Model:      text(n.Find("ItemModelName")),
 		Year:       text(n.Find("ItemModelYearDate")),
 		VIN:        text(n.Find("VehicleIdentification", "IdentificationID")),
-		Colour:     join("/", text(n.Find("ConveyanceColorPrimaryText")), text(n.Find("ConveyanceColorSecondaryText"))),
+		Colour:     words.Join("/", text(n.Find("ConveyanceColorPrimaryText")), text(n.Find("ConveyanceColorSecondaryText"))),
 		Plate:      text(plate.Find("IdentificationID")),
 		PlateState: text(plate.Find("IdentificationJurisdictionText")),
-		Fuel:       join("/", fuels...),
+		Fuel:       words.Join("/", fuels...),
 	}
 }
 

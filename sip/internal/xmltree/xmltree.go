@@ -166,3 +166,15 @@ func (n *Node) All(name string) (found []*Node) {
 	}
 	return found
 }
+
+// Child looks one level down only, where Find could stray into an extension or a name that is used again.
+func (n *Node) Child(name string) *Node {
+	if n != nil {
+		for _, child := range n.Children {
+			if child.Is(name) {
+				return child
+			}
+		}
+	}
+	return nil
+}
