@@ -91,7 +91,7 @@ func FuzzOffer(f *testing.F) {
 
 func TestOurOfferIsStrictSDP(t *testing.T) {
 	var parsed sdp.SessionDescription
-	if err := parsed.Unmarshal(author().Offer()); err != nil || parsed.MediaDescriptions[0].MediaName.String() != "audio 20000 RTP/AVP 0 8" {
+	if err := parsed.Unmarshal(author().Offer()); err != nil || parsed.MediaDescriptions[0].MediaName.String() != "audio 20000 RTP/AVP 0 8 101" {
 		t.Errorf("%v in %q", err, author().Offer())
 	}
 }

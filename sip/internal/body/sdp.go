@@ -10,6 +10,7 @@ import (
 	"github.com/pion/sdp/v3"
 
 	"spillway/sip/internal/audio"
+	"spillway/sip/internal/secure"
 )
 
 // maxStreams is far above the audio, video, text and message streams of a real offer.
@@ -22,8 +23,15 @@ type Session struct {
 
 	Addr   netip.AddrPort // where that stream is to be sent; not valid if it is named by a host name
 	Codecs []audio.Codec  // its G.711 formats, the preferred first
+	Digits uint8          // its payload type for DTMF, or 0
 	// The directions in which its audio flows, as its author sees them.
 	Sends, Receives bool
+
+	Control netip.AddrPort // where its RTCP is to be sent; not valid if there is nowhere
+	Muxed   bool           // RTCP shares the port of RTP: RFC 5761
+
+	Key      secure.Key // what its author sends with; zero for plain RTP
+	Loopback *Loopback  // nil unless its author asks for that
 }
 
 // stream is an m= line, as an answer must repeat it.
@@ -31,7 +39,13 @@ type stream struct {
 	media, proto, format string
 }
 
-// HasAudio reports whether the session has a G.711 stream.
+// audible reports whether a stream is audio over a transport that we have. DTLS is not one.
+func (s stream) audible(key secure.Key) bool {
+	proto := strings.ToUpper(s.proto)
+	return s.media == "audio" && (strings.HasPrefix(proto, "RTP/AVP") || strings.HasPrefix(proto, "RTP/SAVP") && key != secure.Key{})
+}
+
+// HasAudio reports whether the session has a G.711 stream that is plain, or has a key that we can use.
 func (s *Session) HasAudio() bool { return s.chosen >= 0 }
 
 // ParseSDP reads a session description, however untidy. One that makes no sense has no audio.
@@ -42,17 +56,19 @@ func ParseSDP(text []byte) *Session {
 		return s
 	}
 	for i, m := range parsed.MediaDescriptions {
-		codecs := codecsOf(m)
-		plain := s.streams[i].media == "audio" && strings.HasPrefix(strings.ToUpper(s.streams[i].proto), "RTP/AVP")
-		if !plain || m.MediaName.Port.Value == 0 || len(codecs) == 0 {
+		offered, key := formatsOf(m), keyOf(m)
+		codecs := offered.codecs()
+		if !s.streams[i].audible(key) || m.MediaName.Port.Value == 0 || len(codecs) == 0 {
 			continue
 		}
-		s.chosen, s.Codecs = i, codecs
+		s.chosen, s.Codecs, s.Digits, s.Key = i, codecs, offered.first(telephoneEvent).payloadType, key
 		if c := cmp.Or(m.ConnectionInformation, parsed.ConnectionInformation); c != nil && c.Address != nil {
-			addr, _ := netip.ParseAddr(c.Address.Address)
-			s.Addr = netip.AddrPortFrom(addr.Unmap(), uint16(m.MediaName.Port.Value))
+			s.Addr = netip.AddrPortFrom(parseHost(c.Address.Address), uint16(m.MediaName.Port.Value))
 		}
-		s.readDirection(append(parsed.Attributes, m.Attributes...))
+		attributes := slices.Concat(parsed.Attributes, m.Attributes)
+		s.readDirection(attributes)
+		s.readControl(m.Attributes)
+		s.Loopback = loopbackOf(attributes, offered)
 		break
 	}
 	return s
@@ -100,23 +116,30 @@ func (s *Session) tidy(text string) string {
 	return tidy.String()
 }
 
-func codecsOf(m *sdp.MediaDescription) (codecs []audio.Codec) {
-	named := map[string]string{"0": "PCMU/8000", "8": "PCMA/8000"} // RFC 3551 section 6
-	for _, a := range m.Attributes {
-		if format, name, ok := strings.Cut(strings.TrimSpace(a.Value), " "); ok && a.Key == "rtpmap" {
-			named[format] = strings.TrimSuffix(strings.ToUpper(name), "/1")
+// values returns the value of each attribute with a name, and nil if there is none.
+func values(attributes []sdp.Attribute, name string) (found []string) {
+	for _, a := range attributes {
+		if strings.EqualFold(a.Key, name) {
+			found = append(found, strings.TrimSpace(a.Value))
 		}
 	}
-	for _, format := range m.MediaName.Formats {
-		number, err := strconv.ParseUint(format, 10, 7)
-		for _, law := range []audio.Law{audio.ULaw, audio.ALaw} {
-			codec := audio.Codec{PayloadType: uint8(number), Law: law}
-			if err == nil && named[format] == string(law)+"/8000" && !slices.Contains(codecs, codec) {
-				codecs = append(codecs, codec)
-			}
+	return found
+}
+
+// parseHost returns an address that is not valid for a host name.
+func parseHost(host string) netip.Addr {
+	addr, _ := netip.ParseAddr(strings.Trim(host, "[]"))
+	return addr.Unmap()
+}
+
+// keyOf returns a stream's first usable key. One on RTP/AVP offers SRTP to whoever can: RFC 8643.
+func keyOf(m *sdp.MediaDescription) secure.Key {
+	for _, value := range values(m.Attributes, "crypto") {
+		if key, ok := secure.ParseKey(value); ok {
+			return key
 		}
 	}
-	return codecs
+	return secure.Key{}
 }
 
 func (s *Session) readDirection(attributes []sdp.Attribute) {
@@ -130,5 +153,24 @@ func (s *Session) readDirection(attributes []sdp.Attribute) {
 	s.Receives = direction == sdp.DirectionSendRecv || direction == sdp.DirectionRecvOnly
 	if s.Addr.Addr().IsUnspecified() { // hold, the RFC 2543 way
 		s.Receives = false
+	}
+}
+
+func (s *Session) readControl(attributes []sdp.Attribute) {
+	host, port := s.Addr.Addr(), s.Addr.Port()+1
+	for _, value := range values(attributes, "rtcp") { // RFC 3605: a port, and perhaps "IN IP4" and a host
+		portText, connection, _ := strings.Cut(value, " ")
+		if number, err := strconv.ParseUint(portText, 10, 16); err == nil {
+			port = uint16(number)
+		}
+		if words := strings.Fields(connection); len(words) == 3 {
+			host = parseHost(words[2])
+		}
+	}
+	if s.Muxed = values(attributes, "rtcp-mux") != nil; s.Muxed {
+		host, port = s.Addr.Addr(), s.Addr.Port()
+	}
+	if host.IsValid() && !host.IsUnspecified() && port != 0 {
+		s.Control = netip.AddrPortFrom(host, port)
 	}
 }
