@@ -22,6 +22,9 @@ const (
 	direct       = "rtploopback"
 )
 
+// tick is the unit of an RTP timestamp.
+const tick = time.Second / audio.SampleRate
+
 // Loopback is a caller's request to have its audio sent back, as a test call makes (RFC 6881 section 15).
 type Loopback struct {
 	kind   string
@@ -53,8 +56,6 @@ func loopbackOf(attributes []sdp.Attribute, offered formats) *Loopback {
 	}
 	return nil
 }
-
-const tick = time.Second / audio.SampleRate
 
 // Mirror returns what to send back, under a header of our own, for a packet that has just come.
 // raw is that whole packet, as plain RTP. The payload may point into received's.
