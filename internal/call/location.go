@@ -20,11 +20,27 @@ type Location struct {
 	ConfidencePct  float64 `json:"confidence_pct,omitempty"`
 	AltitudeM      float64 `json:"altitude_m,omitempty"`
 	AltitudeErrorM float64 `json:"altitude_uncertainty_m,omitempty"`
+	SpeedMPS       float64 `json:"speed_mps,omitempty"`
+	HeadingDeg     float64 `json:"heading_deg,omitempty"` // of travel; north is 360
 	Address        Address `json:"address,omitzero"`
 	Shape          *Shape  `json:"shape,omitempty"` // as it came, where that was more than a point or a circle
 
 	Inferred bool `json:"inferred,omitempty"` // whose it is, or how it was read, is a guess
 	Damaged  bool `json:"damaged,omitempty"`  // from a frame that failed its check or was cut
+
+	Listing Listing `json:"-"` // matters only while its dialog is up
+}
+
+// Listing is where a SIP message put a location among those that it gave, by value or by reference.
+type Listing struct {
+	Message string
+	Rebid   int // how often the message's references had been asked again
+	Place   int // 0 is the first, and the most wanted
+}
+
+// isBeside reports whether two locations were given together, however far apart they arrived.
+func (l Listing) isBeside(other Listing) bool {
+	return l.Message != "" && l.Message == other.Message && l.Rebid == other.Rebid
 }
 
 // Shape is an area or a volume (RFC 5491). The location's point and uncertainty are a circle round it.
@@ -94,10 +110,17 @@ func (l Location) displaces(best Location) bool {
 		return l.worth() > best.worth()
 	case l.Source == SourceVEDS: // the network's own is the one that routed the call
 		return best.Source == SourceVEDS
+	case l.Listing.isBeside(best.Listing):
+		return l.Listing.Place <= best.Listing.Place
 	case l.Source == SourceFetched: // a slow answer can come after a newer fix
 		return l.MeasuredAt.IsZero() || !l.MeasuredAt.Before(best.MeasuredAt)
 	}
 	return true
+}
+
+// isCarried reports whether the report came with a SIP call, and so owes nothing to ALI.
+func (l Location) isCarried() bool {
+	return l.Source == SourceSIP || l.Source == SourceFetched || l.Source == SourceVEDS
 }
 
 // isFix reports whether the report gives coordinates at which the caller was found.
@@ -106,10 +129,10 @@ func (l Location) isFix() bool {
 	return l.Describes == OfCaller && l.Lat != 0 && !l.Damaged && !isDefault
 }
 
-// repeats reports whether two reports differ only in their time.
+// repeats reports whether two reports differ only in their time and listing.
 func (l Location) repeats(earlier Location) bool {
 	sameShape := l.Shape == earlier.Shape || reflect.DeepEqual(l.Shape, earlier.Shape)
-	l.At, l.MeasuredAt, l.Shape = earlier.At, earlier.MeasuredAt, earlier.Shape
+	l.At, l.MeasuredAt, l.Shape, l.Listing = earlier.At, earlier.MeasuredAt, earlier.Shape, earlier.Listing
 	return sameShape && l == earlier
 }
 

@@ -3,6 +3,7 @@
 package additional
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -24,21 +25,24 @@ const (
 // It never gives a location: a subscriber's address is where the bills go.
 func Read(blocks []*xmltree.Node) (facts call.Facts, problems []string) {
 	var r reader
-	providers := named(blocks, "ProviderInfo")
+	providers, devices := named(blocks, "ProviderInfo"), named(blocks, "DeviceInfo")
 	services, subscribers := named(blocks, "ServiceInfo"), named(blocks, "SubscriberInfo")
 
 	facts.Providers, facts.Provider = r.providers(providers, slices.Concat(services, subscribers))
 	facts.Service = r.service(services)
-	facts.Device = r.device(named(blocks, "DeviceInfo"))
-	facts.Subscribers = r.subscribers(subscribers)
-	facts.Caller.Name = callerName(facts.Subscribers, facts.Providers)
-	facts.Comments = r.comments(named(blocks, "Comment"))
+	facts.Device = r.device(devices)
+	caller := callerCard(blocks)
+	facts.Subscribers = r.subscribers(nil, subscribers)
+	facts.Caller.Name = cmp.Or(value(caller.Child("fn")), callerName(facts.Subscribers, facts.Providers))
+	// A card outside any block does not say whose it is, so it does not name the caller.
+	facts.Subscribers = r.subscribers(facts.Subscribers, bareCards(blocks))
+	facts.Comments = r.comments(named(blocks, "Comment"), notes(caller))
 
 	switch {
 	case hasType(facts.Provider, telematicsProvider):
-		facts.Kind, facts.Telematics = call.Telematics, &call.TelematicsData{Provider: facts.Provider.Name}
+		facts.Kind, facts.Telematics = call.Telematics, &call.TelematicsData{Provider: facts.Provider.Name, VehicleNumber: vehicleNumber(devices)}
 	case isVehicle(facts.Device): // its carrier is not its telematics provider
-		facts.Kind, facts.Telematics = call.Telematics, &call.TelematicsData{}
+		facts.Kind, facts.Telematics = call.Telematics, &call.TelematicsData{VehicleNumber: vehicleNumber(devices)}
 	default:
 		facts.Kind = kindOf(facts.Service)
 	}
@@ -55,13 +59,16 @@ func named(blocks []*xmltree.Node, name string) (found []*xmltree.Node) {
 	return found
 }
 
-// comments joins the comments of all providers (section 4.5).
-func (r *reader) comments(blocks []*xmltree.Node) string {
+// comments joins the comments of all providers (section 4.5), and then any notes about the caller.
+func (r *reader) comments(blocks []*xmltree.Node, notes []string) string {
 	var comments []string
 	for _, block := range blocks {
 		for _, n := range append(block.All("Comment"), block) { // the root itself may hold the words
 			comments = add(r, comments, n.Text(), maxValues, "comments")
 		}
+	}
+	for _, note := range notes {
+		comments = add(r, comments, note, maxValues, "comments")
 	}
 	all := strings.Join(comments, "; ")
 	kept := cut(all, maxComments)

@@ -43,7 +43,10 @@ func subscriberInfo(properties ...string) string {
 func read(documents ...string) (call.Facts, []string) {
 	var roots []*xmltree.Node
 	for _, document := range documents {
-		root, _ := xmltree.Parse([]byte(document))
+		root := JCard([]byte(document))
+		if root == nil {
+			root, _ = xmltree.Parse([]byte(document))
+		}
 		roots = append(roots, root)
 	}
 	return Read(roots)
@@ -74,7 +77,7 @@ type blockCase struct {
 var prairieTel = call.Provider{ID: "PRAIR", Name: "Prairie Tel", Contact: "8005550100"}
 
 var blockCases = map[string]blockCase{
-	"other parts":  {[]string{"", el("presence/Comment", "no"), el("vcard/fn/text", "Ada Quill")}, call.Facts{}},
+	"other parts":  {[]string{"", el("presence/Comment", "no"), el("NENA-LocationInfo/LocationContacts/vcard/fn/text", "Ada Quill")}, call.Facts{}},
 	"empty blocks": {[]string{el("ServiceInfo"), el("DeviceInfo"), subscriberInfo(), el("Comment")}, call.Facts{}},
 	"a provider's card stands in for its contact, and is no caller": {
 		[]string{el("p:ProviderInfo", el("p:DataProviderString", " Prairie\n Tel "), el("ProviderID", "urn:nena:companyid:PRAIR"),
@@ -215,6 +218,7 @@ func TestLimits(t *testing.T) {
 }
 
 func FuzzRead(f *testing.F) {
+	f.Add(annsJCard, callerInfo)
 	for _, c := range blockCases {
 		f.Add(c.blocks[0], c.blocks[len(c.blocks)-1])
 	}

@@ -34,3 +34,18 @@ func isVehicle(d *call.Device) bool { return d != nil && isVehicleClass(d.Class)
 func isVehicleClass(class string) bool {
 	return anyOf([]string{class}, "automobile", "truck", "farm", "marine", "aircraft")
 }
+
+// vehicleNumber returns a telephone number that a vehicle has among its ids, though no such type is
+// registered. A ContactURI is not for calling back (section 4.1.5), and a subscriber may be anywhere.
+func vehicleNumber(blocks []*xmltree.Node) string {
+	for _, block := range blocks {
+		for _, id := range block.All("UniqueDeviceID") {
+			number := call.ParseNumber(telephone(text(id)))
+			isNumber := anyOf([]string{id.Attr("TypeOfDeviceID")}, "msisdn", "mdn") && call.Dialable(number)
+			if isNumber && isVehicleClass(text(block.Find("DeviceClassification"))) {
+				return number
+			}
+		}
+	}
+	return ""
+}

@@ -3,7 +3,6 @@ package additional
 import (
 	"os"
 	"path/filepath"
-	"strings"
 	"testing"
 
 	"spillway/internal/call"
@@ -12,11 +11,13 @@ import (
 
 func TestPublicSamples(t *testing.T) {
 	smith := call.Provider{ID: "ID123", Name: "Smith Telecom Inc.", Contact: "2015550123", Type: telecomProvider}
-	card := call.Facts{Caller: call.Caller{Name: "Simon Perreault"}, Subscribers: []call.Subscriber{{
+	card := call.Facts{Subscribers: []call.Subscriber{{
 		Name: "Simon Perreault", Organisation: "Viagenie", Languages: []string{"fr", "en"},
 		Phones: []string{"tel:+1-418-656-9254;ext=102", "4182626501"}, Emails: []string{"simon.perreault@viagenie.ca"},
 		Addresses: []call.Address{{Street: "2875 boul. Laurier, suite D2-630", Community: "Quebec", State: "QC", PostalCode: "G1V 2M2", Country: "Canada"}},
 	}}}
+	jCard := card.Subscribers[0]
+	jCard.Addresses = []call.Address{{Street: "2875 Laurier", Detail: "Suite D2-630", Community: "Quebec", State: "QC", PostalCode: "G1V 2M2", Country: "Canada"}}
 	want := map[string]call.Facts{
 		"Comment1.xml": {Comments: "This is an example of a comment."},
 		"DeviceInfo1.xml": {Device: &call.Device{
@@ -29,8 +30,10 @@ func TestPublicSamples(t *testing.T) {
 			Phones: []string{"6306815006", "6306810001"}, Emails: []string{"JohnSmith@gmail.com", "JohnSmith@abc.com"},
 			Addresses: []call.Address{{Street: "500 West St.", Community: "AURORA", State: "IL", PostalCode: "12345", Country: "USA"}},
 		}}},
-		"XcardType1.xml": card,
-		"Xcards1.xml":    card,
+		"XcardType1.xml":     card,
+		"Xcards1.xml":        card,
+		"Rfc7095Jcard1.json": {Subscribers: []call.Subscriber{{Name: "John Doe"}}},
+		"Rfc7095Jcard2.json": {Subscribers: []call.Subscriber{jCard}},
 
 		"tamu_EmergencyCallData.DeviceInfo":   {Device: &call.Device{Class: "laptop", IDs: []call.DeviceID{{Type: "MAC", Value: "00-00-00-00-00-00"}}}},
 		"tamu_EmergencyCallData.ProviderInfo": {Providers: []call.Provider{{Name: "NG911 Test", Contact: "2025551212", Type: client}}},
@@ -43,22 +46,13 @@ func TestPublicSamples(t *testing.T) {
 	}
 	got := map[string]call.Facts{}
 	for _, path := range paths {
-		name := filepath.Base(path)
-		if filepath.Ext(name) == ".json" {
-			continue
-		}
 		content, err := os.ReadFile(path)
 		if err != nil {
 			t.Fatal(err)
 		}
-		document := string(content)
-		if strings.HasPrefix(name, "Xcard") { // a card is read only as part of a block
-			_, cards, _ := strings.Cut(document, "?>")
-			document = el("SubscriberInfo/SubscriberData", cards)
-		}
-		facts, problems := read(document)
+		facts, problems := read(string(content))
 		check(t, nil, problems)
-		got[name] = facts
+		got[filepath.Base(path)] = facts
 	}
 	check(t, want, got)
 }

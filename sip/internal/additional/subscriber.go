@@ -9,8 +9,8 @@ import (
 	"spillway/sip/internal/xmltree"
 )
 
-// subscribers reads the cards of the SubscriberInfo blocks (section 4.4).
-func (r *reader) subscribers(blocks []*xmltree.Node) (all []call.Subscriber) {
+// subscribers adds the cards of SubscriberInfo blocks (section 4.4).
+func (r *reader) subscribers(all []call.Subscriber, blocks []*xmltree.Node) []call.Subscriber {
 	for _, block := range blocks {
 		for _, card := range block.All("vcard") {
 			s := r.subscriber(card)
@@ -36,4 +36,26 @@ func callerName(subscribers []call.Subscriber, providers []call.Provider) string
 		}
 	}
 	return ""
+}
+
+// bareCards returns one block of the cards that came outside any.
+func bareCards(blocks []*xmltree.Node) []*xmltree.Node {
+	return []*xmltree.Node{{Children: slices.Concat(named(blocks, "vcard"), named(blocks, "vcards"))}}
+}
+
+// callerCard returns the card of NENA's CallerInfo block, which is about whoever is calling. Its
+// groups are about others, such as an emergency contact.
+func callerCard(blocks []*xmltree.Node) *xmltree.Node {
+	return (&xmltree.Node{Children: named(blocks, "NENA-CallerInfo")}).Find("CallerData", "vcard")
+}
+
+func notes(card *xmltree.Node) (all []string) {
+	if card != nil {
+		for _, property := range card.Children {
+			if property.Is("note") {
+				all = append(all, value(property))
+			}
+		}
+	}
+	return all
 }

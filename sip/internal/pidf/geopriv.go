@@ -17,6 +17,7 @@ func (r *Reading) geopriv(geopriv *xmltree.Node) (call.Location, bool) {
 		return l, false
 	}
 
+	l.SpeedMPS, l.HeadingDeg = r.motion(parts)
 	l.Method = geopriv.Child("method").Text()
 	l.Describes = call.OfCaller
 	if strings.EqualFold(l.Method, "Cell") {
@@ -110,15 +111,27 @@ func (r *Reading) timestamp(element *xmltree.Node) time.Time {
 	return at
 }
 
-// providedBy collects the data blocks that travel inside a location (RFC 7852, section 6.3).
+// providedBy collects the data blocks that a location holds or points to (RFC 7852, sections 6.2 and 6.3).
 func (r *Reading) providedBy(geopriv *xmltree.Node) {
-	for _, value := range geopriv.Child("provided-by").All("EmergencyCallDataValue") {
+	provided := geopriv.Child("provided-by")
+	for _, value := range provided.All("EmergencyCallDataValue") {
 		for _, block := range value.Children {
-			if len(r.Blocks) == maxBlocks {
-				r.problem("the location document holds over %d data blocks: the first are kept", maxBlocks)
-				return
+			if r.hasRoomForBlock() {
+				r.Blocks = append(r.Blocks, block)
 			}
-			r.Blocks = append(r.Blocks, block)
 		}
 	}
+	for _, reference := range provided.All("EmergencyCallDataReference") {
+		if p := (Pointer{reference.Attr("ref"), reference.Attr("purpose")}); p.URL != "" && r.hasRoomForBlock() {
+			r.Pointers = append(r.Pointers, p)
+		}
+	}
+}
+
+func (r *Reading) hasRoomForBlock() bool {
+	hasRoom := len(r.Blocks)+len(r.Pointers) < maxBlocks
+	if !hasRoom {
+		r.problem("the location document holds over %d data blocks: the first are kept", maxBlocks)
+	}
+	return hasRoom
 }

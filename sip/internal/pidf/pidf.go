@@ -24,7 +24,14 @@ type Reading struct {
 	Locations  []call.Location // the best last, as a record takes later reports over earlier
 	References []string        // a HELD answer's location URIs
 	Blocks     []*xmltree.Node // RFC 7852 blocks given by value in provided-by
+	Pointers   []Pointer       // and those given by reference
 	Problems   []string        // sentences for a person; a bad part spoils only itself
+}
+
+// Pointer is where a data block is to be fetched.
+type Pointer struct {
+	URL     string
+	Purpose string // as in Call-Info
 }
 
 // Read reads a presence document, a HELD locationResponse or a HELD error.

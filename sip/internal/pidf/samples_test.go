@@ -33,6 +33,7 @@ func summary(l call.Location) string {
 	}, func(v float64) bool { return v == 0 }))
 	add(l.AltitudeM != 0, "up %.6g ±%g", l.AltitudeM, l.AltitudeErrorM)
 	add(l.ConfidencePct != 0, "%g%%", l.ConfidencePct)
+	add(l.SpeedMPS+l.HeadingDeg != 0, "%g m/s %g°", l.SpeedMPS, l.HeadingDeg)
 	a := l.Address
 	add(a != call.Address{}, "%s", strings.Join([]string{a.HouseNumber, a.Street, a.Detail, a.Community, a.County, a.State, a.PostalCode, a.Country, a.Landmark}, "|"))
 	return words.Join(" ", parts...)
@@ -46,15 +47,17 @@ const (
 )
 
 var samples = map[string]string{
-	"DeviceAndPerson.xml":                    person + in2015 + "311|Stonebrook Street||Simi Valley||CA|93065|US|",
-	"DeviceCircleDynamic1.xml":               "gps 2009-06-22T20:57:29Z 42.546300 -73.251200 ±100",
-	"DeviceCircleLocation.xml":               "802.11 41.760537 -88.261914 ±50",
-	"DeviceCircleWithConfidence.xml":         "802.11 41.760537 -88.261914 ±50 95%",
-	"DeviceCivicLocation.xml":                in2015 + "2106|E NEW YORK ST||AURORA|KANE|IL||US|",
-	"DeviceDynamicOnly1.xml":                 "problem",
-	"DevicePointLocation.xml":                "802.11 41.772035 -88.473291 ±0",
-	"PersonDeviceCivicCircleLocation.xml":    "802.11 34.268544 -118.666519 ±50; " + in2015 + "1657|Kay Ave||Simi Valley||CA|93063|US|",
-	"PidfLoProvidedByByReference.xml":        person + in2015 + "311|Main Street||Any City||CA|91234|US|",
+	"DeviceAndPerson.xml":                 person + in2015 + "311|Stonebrook Street||Simi Valley||CA|93065|US|",
+	"DeviceCircleDynamic1.xml":            "gps 2009-06-22T20:57:29Z 42.546300 -73.251200 ±100 12 m/s 0°",
+	"DeviceCircleLocation.xml":            "802.11 41.760537 -88.261914 ±50",
+	"DeviceCircleWithConfidence.xml":      "802.11 41.760537 -88.261914 ±50 95%",
+	"DeviceCivicLocation.xml":             in2015 + "2106|E NEW YORK ST||AURORA|KANE|IL||US|",
+	"DeviceDynamicOnly1.xml":              "problem",
+	"DevicePointLocation.xml":             "802.11 41.772035 -88.473291 ±0",
+	"PersonDeviceCivicCircleLocation.xml": "802.11 34.268544 -118.666519 ±50; " + in2015 + "1657|Kay Ave||Simi Valley||CA|93063|US|",
+	"PidfLoProvidedByByReference.xml": person + in2015 + "311|Main Street||Any City||CA|91234|US|; " +
+		"ServiceInfo https://example.com/ref1; ProviderInfo https://example.com/ref2; Comment https://example.com/ref3; " +
+		"ServiceInfo https://example.com/ref4; DeviceInfo https://example.com/ref5",
 	"PidfLoProvidedByByValue.xml":            person + in2015 + "311|Main Street||Any City||CA|91234|US|; Comment; DeviceInfo; ProviderInfo; ServiceInfo; SubscriberInfo",
 	"RFC5491TupleArcBandLocation.xml":        "TA-NMR " + in2007 + "arc_band [{-43.5723 153.2176}] [3594 4148 20 20]",
 	"RFC5491TupleCircleLocation.xml":         "OTDOA 42.546300 -73.251200 ±850.24",
@@ -109,6 +112,9 @@ func TestPublicSamples(t *testing.T) {
 			}
 			for _, block := range r.Blocks {
 				got = append(got, strings.TrimPrefix(block.Name, "EmergencyCallData."))
+			}
+			for _, p := range r.Pointers {
+				got = append(got, strings.TrimPrefix(p.Purpose, "EmergencyCallData.")+" "+p.URL)
 			}
 			got = append(got, slices.Repeat([]string{"problem"}, len(r.Problems))...)
 			if got, want := strings.Join(got, "; "), samples[file.Name()]; got != want {
