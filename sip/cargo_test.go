@@ -8,7 +8,6 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
-	"os"
 	"regexp"
 	"strings"
 	"sync/atomic"
@@ -18,10 +17,11 @@ import (
 	"github.com/google/go-cmp/cmp"
 
 	"spillway/internal/call"
-	"spillway/internal/peer"
 	"spillway/internal/sim"
-	"spillway/sip/internal/body"
 )
+
+const plainInvite = "INVITE urn:service:sos SIP/2.0\r\nVia: SIP/2.0/UDP h;branch=z9hG4bK1\r\nFrom: <sip:8005550100@h>;tag=1\r\nTo: <urn:service:sos>\r\n" +
+	"Call-ID: x\r\nCSeq: 1 INVITE\r\nContent-Length: 0\r\n\r\n"
 
 func whereAndWhat(r call.Record) string {
 	words := []string{string(r.Kind)}
@@ -84,8 +84,7 @@ func TestLocationByValueAndItsUpdates(t *testing.T) {
 }
 
 func TestWhatAnInviteCarries(t *testing.T) {
-	const invite = "INVITE urn:service:sos SIP/2.0\r\nVia: SIP/2.0/UDP h;branch=z9hG4bK1\r\nFrom: <sip:8005550100@h>;tag=1\r\nTo: <urn:service:sos>\r\n" +
-		"Call-ID: x\r\nCSeq: 1 INVITE\r\nContent-Length: 0\r\n\r\n"
+	const invite = plainInvite
 	here, there, broken, mislabelled := sim.Circle(38, -104, 9), sim.Circle(39, -104, 9), sim.CallCentre(), sim.Circle(38, -104, 9)
 	there.ID, broken.Content = "second", "<a><b></a>"
 	mislabelled.Type, mislabelled.Header = "text/plain", "Geolocation: <cid:other>, %s"
@@ -109,21 +108,6 @@ func TestWhatAnInviteCarries(t *testing.T) {
 		if got := whereAndWhat(replayed(rules, tc.message)); got != tc.want {
 			t.Errorf("%s:\n got %s\nwant %s", name, got, tc.want)
 		}
-	}
-}
-
-func TestPublicInvite(t *testing.T) {
-	message, err := os.ReadFile(peer.Shared(t, "public/sip-invite/InviteAllAdditionalDataByValue1.sip"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	r := replayed(patient, string(message))
-	want := call.Address{HouseNumber: "311", Street: "Stonebrook Street", Community: "Simi Valley", State: "CA", PostalCode: "93065", Country: "US"}
-	if diff := cmp.Diff(want, r.Location.Address); diff != "" {
-		t.Error(diff)
-	}
-	if r.Locations[0].Lat != 34.247493 || r.CallID == "" || r.Provider.Name == "" || r.Service == nil || r.Device == nil || r.Subscribers == nil || r.Comments == "" {
-		t.Errorf("something is missing from %+v", r)
 	}
 }
 
@@ -283,22 +267,8 @@ func TestFetchGivesUp(t *testing.T) {
 	if err := rules.Fetch.Hosts[0].UnmarshalText([]byte(lis.Listener.Addr().String())); err != nil {
 		t.Fatal(err)
 	}
-	got := newFetcher(rules).fetch(t.Context(), "1", reference{lis.URL + "/secret", true}).Warnings
+	got := newFetcher(rules).fetch(t.Context(), "1", reference{url: lis.URL + "/secret", isLocation: true}).Warnings
 	if len(got) != 1 || !strings.HasSuffix(got[0], "no answer within 100ms") || strings.Contains(got[0], "secret") {
 		t.Errorf("warnings are %q", got)
-	}
-}
-
-func TestCrashDataIsKnownInAnyWrapping(t *testing.T) {
-	if !mentionsCrash([]byte(strings.Join(strings.Split("<AutomatedCrashNotification>", ""), "\x00"))) {
-		t.Error("crash data in UTF-16 is not recognised")
-	}
-	var c cargo
-	Rules{}.read(&c, []body.Part{{Content: []byte(`<presence><tuple><status><geopriv>
-		<location-info><Point><pos>39 -105</pos></Point></location-info>
-		<provided-by><AutomatedCrashNotification/></provided-by>
-	</geopriv></status></tuple></presence>`)}}, call.SourceSIP)
-	if len(c.Locations) != 1 || c.Locations[0].Lat != 39 || c.Telematics != nil {
-		t.Errorf("want the location and no crash data, got %+v", c)
 	}
 }

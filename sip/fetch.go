@@ -1,158 +1,94 @@
 package sip
 
 import (
-	"bytes"
-	"context"
 	"errors"
-	"fmt"
-	"io"
-	"net/http"
-	"net/url"
 	"slices"
 	"sync"
-	"time"
 
 	"spillway/internal/call"
-	"spillway/sip/internal/body"
-	"spillway/sip/internal/pidf"
-	"spillway/sip/internal/xmltree"
 )
 
-const maxRedirects = 3
-
-var errNotListed = errors.New("its host is not in fetch.hosts")
-
-// fetcher gets what calls point to. A caller chooses the address, so only listed hosts are ever contacted.
-type fetcher struct {
-	rules  Rules
-	client *http.Client
-}
-
-func newFetcher(rules Rules) *fetcher {
-	f := &fetcher{rules: rules}
-	f.client = &http.Client{
-		Transport: &http.Transport{IdleConnTimeout: time.Minute, MaxResponseHeaderBytes: 64 << 10}, // and no proxy
-		CheckRedirect: func(next *http.Request, earlier []*http.Request) error {
-			if len(earlier) > maxRedirects {
-				return errors.New("it was redirected too often")
-			}
-			return f.check(next.URL)
-		},
-	}
-	return f
-}
-
-func (f *fetcher) check(u *url.URL) error {
-	if !slices.ContainsFunc(f.rules.Fetch.Hosts, func(h Host) bool { return h.allows(u) }) {
-		return errNotListed
-	}
-	return nil
-}
-
-// fetch returns what is at a reference, or a warning of why not.
-func (f *fetcher) fetch(ctx context.Context, id call.Dialog, ref reference) call.Carried {
-	ctx, cancel := context.WithTimeout(ctx, f.rules.Fetch.Timeout)
-	defer cancel()
-	c := cargo{Carried: call.Carried{Dialog: id}}
-	var part body.Part
-	u, err := url.Parse(ref.url)
-	if err != nil {
-		u, err = &url.URL{}, errors.New("its address is malformed")
-	} else if err = f.check(u); err == nil {
-		part, err = f.dereference(ctx, u, ref.isLocation)
-	}
-	if failure, ok := errors.AsType[*url.Error](err); ok {
-		err = failure.Err // the address itself is a secret that gives the location away
-	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		err = fmt.Errorf("there was no answer within %v", f.rules.Fetch.Timeout)
-	}
-	if err == nil {
-		f.rules.read(&c, []body.Part{part}, call.SourceFetched)
-	}
-	if err == nil && ref.isLocation && len(c.Locations)+len(c.Warnings) == 0 {
-		err = errors.New("the answer holds no location")
-	}
-	if err != nil {
-		c.warn("%s was not fetched from %q: %v", map[bool]string{true: "a location", false: "additional data"}[ref.isLocation], u.Host, err)
-	}
-	c.Passing = ref.isLocation
-	return c.Carried
-}
-
-// dereference asks for a location by HELD, and by a plain GET if the server does not speak that (RFC 6753).
-func (f *fetcher) dereference(ctx context.Context, u *url.URL, isLocation bool) (body.Part, error) {
-	if isLocation {
-		part, err := f.request(ctx, http.MethodPost, u, pidf.HELDRequest())
-		if err == nil || ctx.Err() != nil || errors.Is(err, errNotListed) {
-			return part, err
-		}
-	}
-	return f.request(ctx, http.MethodGet, u, nil)
-}
-
-func (f *fetcher) request(ctx context.Context, method string, u *url.URL, held []byte) (body.Part, error) {
-	request, err := http.NewRequestWithContext(ctx, method, u.String(), bytes.NewReader(held))
-	if err != nil {
-		return body.Part{}, err
-	}
-	request.Header.Set("Accept", "application/held+xml, application/pidf+xml, application/xml, */*;q=0.5")
-	if held != nil {
-		request.Header.Set("Content-Type", "application/held+xml;charset=utf-8")
-	}
-	response, err := f.client.Do(request)
-	if err != nil {
-		return body.Part{}, err
-	}
-	defer response.Body.Close()
-	if response.StatusCode != http.StatusOK {
-		return body.Part{}, fmt.Errorf("the server answered %d", response.StatusCode)
-	}
-	content, err := io.ReadAll(io.LimitReader(response.Body, xmltree.MaxBytes+1))
-	if len(content) > xmltree.MaxBytes {
-		err = fmt.Errorf("the answer is over %d kB", xmltree.MaxBytes>>10)
-	}
-	return body.Part{Type: body.MediaType(response.Header.Get("Content-Type")), Content: content}, err
-}
-
-// fetches are one call's references.
-type fetches struct {
-	mu        sync.Mutex
-	locations []reference // the latest that it has given
-	underWay  map[reference]bool
-}
-
-// fetch starts getting each reference. Nothing waits for it.
+// fetch starts getting each reference of one message. Nothing waits for it.
 func (d *dialog) fetch(references []reference) {
-	f, s := &d.fetches, d.server
-	f.mu.Lock()
-	defer f.mu.Unlock()
-	if locations := slices.DeleteFunc(slices.Clone(references), func(r reference) bool { return !r.isLocation }); len(locations) > 0 {
-		f.locations = locations
-	}
-	for _, ref := range references {
-		if f.underWay[ref] || len(f.underWay) == maxReferences {
-			continue
-		}
-		f.underWay[ref] = true
-		s.calls.Go(func() {
-			var event call.Event = call.Tick{}
-			s.guard(func() { event = s.fetcher.fetch(s.stopping, d.id, ref) })
-			f.mu.Lock()
-			delete(f.underWay, ref)
-			f.mu.Unlock()
-			d.report(event)
-		})
-	}
+	d.fetches.start(d.server, d.id, d.report, references)
 }
 
 // Refetch asks again for a call's location, if it came by reference.
 func (s *Server) Refetch(id call.Dialog) error {
-	return s.errand(id, func(d *dialog) error {
-		if len(d.fetches.locations) == 0 {
-			return errors.New("the call's location did not come by reference")
+	return s.errand(id, func(d *dialog) error { return d.fetches.rebid(d.fetch) })
+}
+
+// fetches are one call's references. The zero value is ready.
+type fetches struct {
+	mu        sync.Mutex
+	locations []reference        // the latest that it has given
+	underWay  map[reference]bool // without their listings
+}
+
+// fetchRound is all that is fetched on account of one message, or one rebid.
+type fetchRound struct {
+	*fetches
+	server *Server
+	id     call.Dialog
+	report func(call.Event)
+	asked  []reference
+}
+
+func (f *fetches) start(s *Server, id call.Dialog, report func(call.Event), references []reference) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.underWay == nil {
+		f.underWay = map[reference]bool{}
+	}
+	if locations := slices.DeleteFunc(slices.Clone(references), func(r reference) bool { return !r.isLocation }); len(locations) > 0 {
+		f.locations = locations
+	}
+	(&fetchRound{fetches: f, server: s, id: id, report: report}).ask(references)
+}
+
+// rebid has the latest locations fetched as a new round, whose answers replace those of the last.
+func (f *fetches) rebid(fetch func([]reference)) error {
+	f.mu.Lock()
+	locations := slices.Clone(f.locations)
+	f.mu.Unlock()
+	if len(locations) == 0 {
+		return errors.New("the call's location did not come by reference")
+	}
+	for i := range locations {
+		locations[i].listing.Rebid++
+	}
+	fetch(locations)
+	return nil
+}
+
+// ask is called with the lock held.
+func (r *fetchRound) ask(references []reference) {
+	known := len(r.asked)
+	for _, ref := range references {
+		r.asked = refer(r.asked, ref)
+	}
+	for _, ref := range r.asked[known:] {
+		if !r.underWay[ref.unlisted()] && len(r.underWay) < maxReferences {
+			r.underWay[ref.unlisted()] = true
+			r.server.calls.Go(func() { r.get(ref) })
 		}
-		d.fetch(d.fetches.locations)
-		return nil
-	})
+	}
+}
+
+func (r *fetchRound) get(ref reference) {
+	answer := cargo{Carried: call.Carried{Dialog: r.id}}
+	r.server.guard(func() { answer = r.server.fetcher.fetch(r.server.stopping, r.id, ref) })
+
+	r.mu.Lock()
+	delete(r.underWay, ref.unlisted())
+	if latest := slices.IndexFunc(r.locations, ref.isSame); latest >= 0 { // a later round may be waiting for this answer
+		for i := range answer.Locations {
+			answer.Locations[i].Listing = r.locations[latest].listing
+		}
+	}
+	if ref.isLocation { // a location points only to blocks, and a block leads nowhere
+		r.ask(answer.references)
+	}
+	r.mu.Unlock()
+	r.report(answer.Carried)
 }

@@ -21,7 +21,15 @@ type Carried struct {
 	Facts
 	Locations []Location // the best last
 	Warnings  []string
-	Passing   bool // its warnings are about a fetch, which a later location makes good
+
+	Reference string // where it was fetched from, if it was
+	Answered  bool   // the fetch gave what it asked for
+}
+
+// Caveat is a warning that came of a fetch. Only a later answer from the same reference withdraws it.
+type Caveat struct {
+	Reference, Text string
+	About           Listing // of the location that came with it, if any did
 }
 
 // apply reaches a call that has just ended too: a hang-up's location may still be on its way.
@@ -37,18 +45,40 @@ func (e *entry) unload(c *Carried, at time.Time) {
 	e.Providers, e.Subscribers = union(e.Providers, c.Providers), union(e.Subscribers, c.Subscribers)
 	e.Service, e.Device = cmp.Or(c.Service, e.Service), cmp.Or(c.Device, e.Device)
 	e.Telematics = e.Telematics.With(c.Telematics)
+	var about Listing
 	for _, l := range c.Locations {
-		if e.locate(l, at) && c.Passing {
-			e.withdrawDoubts()
-		}
+		e.locate(l, at)
+		about = l.Listing
+	}
+	if c.Answered {
+		e.withdrawCaveats(c.Reference)
 	}
 	for _, w := range c.Warnings {
-		if c.Passing {
-			e.doubt(w)
-		} else {
-			e.warn(w)
-		}
+		e.caution(Caveat{c.Reference, w, about})
 	}
+}
+
+// caution adds a warning. Several references may give the same one, and what a message itself gives is for good.
+func (e *entry) caution(c Caveat) {
+	if isNew := e.warn(c.Text); c.Reference == "" {
+		e.memo.Caveats = slices.DeleteFunc(e.memo.Caveats, c.saysTheSame)
+	} else if isNew || slices.ContainsFunc(e.memo.Caveats, c.saysTheSame) {
+		e.memo.Caveats = union(e.memo.Caveats, []Caveat{c})
+	}
+}
+
+func (c Caveat) saysTheSame(other Caveat) bool { return c.Text == other.Text }
+
+// withdrawCaveats follows an answer from a reference. Those about a location that is still the best remain.
+func (e *entry) withdrawCaveats(reference string) {
+	before := e.memo.Caveats
+	e.memo.Caveats = slices.DeleteFunc(slices.Clone(before), func(c Caveat) bool {
+		return c.Reference == reference && (c.About == Listing{} || c.About != e.Location.Listing)
+	})
+	e.Warnings = slices.DeleteFunc(e.Warnings, func(w string) bool {
+		says := Caveat{Text: w}.saysTheSame
+		return slices.ContainsFunc(before, says) && !slices.ContainsFunc(e.memo.Caveats, says)
+	})
 }
 
 // union adds the items that are new, up to a number that no real call reaches.

@@ -18,6 +18,8 @@ type Memo struct {
 	Sound   bool      `json:"sound,omitempty"`   // some spill of it was intact, fitted a layout and found a record
 	Damaged bool      `json:"damaged,omitempty"` // its last spill was not intact
 	Doubts  []string  `json:"doubts,omitempty"`  // the warnings that a better spill would withdraw
+
+	Caveats []Caveat `json:"-"` // a reference is a secret, and is not fetched after a restart
 }
 
 // Saved is an open call as the journal kept it.

@@ -44,7 +44,7 @@ func (e *entry) describe(s *Spill, at time.Time) {
 	if s.Damaged && e.Location.Describes == OfTower && l.Lat == e.Location.Lat && l.Lon == e.Location.Lon && l.Lat != 0 {
 		l.Describes = OfTower // one wrong bit makes WPH1 into WPH2
 	}
-	if e.locate(l, at) && sound {
+	if isBest := e.locate(l, at); sound && (isBest || e.Location.isCarried()) {
 		e.withdrawDoubts()
 	}
 	for _, w := range s.Warnings {
@@ -52,7 +52,7 @@ func (e *entry) describe(s *Spill, at time.Time) {
 	}
 }
 
-// withdrawDoubts follows a sound report, after which what was wrong with earlier ones no longer bears on the record.
+// withdrawDoubts follows a sound spill, after which what was wrong with earlier ones no longer bears on the record.
 func (e *entry) withdrawDoubts() {
 	e.Warnings = slices.DeleteFunc(e.Warnings, func(w string) bool { return slices.Contains(e.memo.Doubts, w) })
 	e.memo.Doubts = nil
