@@ -15,7 +15,6 @@ import (
 	"spillway/internal/journal"
 	"spillway/internal/lookup"
 	"spillway/internal/textfile"
-	"spillway/sip"
 )
 
 // checker finds the mistakes that take more than one value to see. It skips values that are unset
@@ -48,27 +47,6 @@ func check(c *Config, w *walker, overridden map[string]string) {
 	}
 	if c.HTTP != nil && c.HTTP.Listen != "" {
 		k.http(c.HTTP)
-	}
-}
-
-func (k checker) sip(s *sip.Settings) {
-	for i, endpoint := range s.Listen {
-		key := fmt.Sprintf("sip.listen[%d]", i)
-		k.listen(key, strings.Replace(endpoint.Network, "tls", "tcp", 1), endpoint.Addr.String())
-		if endpoint.Network == "tls" && s.TLS == nil {
-			k.wrong(key, "needs a certificate: add sip.tls, with certificate and key")
-		}
-	}
-	if s.Listen != nil && len(s.Listen) == 0 {
-		k.wrong("sip.listen", "is empty: list an address, or remove the sip section")
-	}
-	if s.Allow != nil && len(s.Allow) == 0 {
-		k.wrong("sip.allow", "is empty: list the network's addresses, or remove it to allow any")
-	}
-	if s.TLS != nil && s.TLS.Certificate != "" && s.TLS.Key != "" {
-		if _, err := s.TLS.Load(); err != nil {
-			k.wrong("sip.tls", "cannot be used: %v", err)
-		}
 	}
 }
 

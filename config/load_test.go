@@ -126,7 +126,7 @@ func TestEachMistakeGetsOneLine(t *testing.T) {
 		"ali:\n- name: a":                                       `site.yaml:2: ali[0] has no port`,
 		"ali:\n- name: a\n  prot: x":                            `site.yaml:3: unknown key "ali[0].prot": write port`,
 		"calls:\n  idle_timeout: 30":                            `site.yaml:2: calls.idle_timeout is "30": write a time with its unit, from 1s to 24h`,
-		"sip:\n  max_calls: 5":                                  `site.yaml:1: sip has no answer: add "answer: auto"`,
+		"sip:\n  max_calls: 5":                                  `site.yaml:1: sip has no one to answer: add positions, each with name and uri, or on a bench "answer: auto"`,
 		"http: {listen: 8911}":                                  `site.yaml:1: http.listen is "8911": write an address and a port`,
 		"http: {listen: '0.0.0.0:1'}":                           `with no sign-in: write 127.0.0.1:1`,
 		"cad: [{name: a, type: jsonl}]":                         `cad[0] has no path`,

@@ -28,11 +28,27 @@ ali:
 #   rebid_after: 15s          # by default; a wireless call's first rebid; 0s for none
 #   rebid_every: 30s          # by default; its later ones; 0s for none
 
-# SIP calls. "answer: auto" takes every call with no person on the line, so it is for a bench only.
+# SIP calls, and the call takers' phones that they are brought to.
 sip:
   listen: [udp://127.0.0.1:5060, tcp://127.0.0.1:5060]   # default
-  answer: auto
-  answer_after: 0s            # default; how long a call rings first
+  positions:
+    - name: "01"
+      uri: sip:desk1@127.0.0.1:5071   # add ;transport=tcp or ;transport=tls if it is not UDP
+      lines: 1                # default; how many calls it takes at once, as a PBX does
+      srtp: false             # default
+  # answer: auto              # on a bench, in place of positions: takes every call with no person on the line
+  answer_after: 0s            # default; how long such a call rings first
+  ring: all                   # default; or longest_idle
+  ring_time: 12s              # default; with longest_idle, how long before one more desk rings too
+  queue:                      # past either, a call is refused so that the network reroutes it
+    limit: 50                 # default
+    max_wait: 3m              # default
+  # gateway: sip:+1@192.0.2.30   # takes calls to telephone numbers; what is before the @ goes before ten digits
+  # number: 303-555-0100      # shown to a caller who is called back
+  # name: Sample County 9-1-1 # told to test calls
+  # domain: psap.example      # ends the i3 ids that Spillway makes; left out, this machine's name
+  # recordings: recordings    # a folder for a WAV file of each call; left out, none is made
+  max_test_calls: 10          # default; at once
   rtp_ports: 20000-29999      # default
   max_calls: 1000             # default; further calls get 503
   probe_every: 1m             # default; while no audio comes, how often to ask whether the far end is still there

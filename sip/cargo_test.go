@@ -8,13 +8,13 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
-	"regexp"
 	"strings"
 	"sync/atomic"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
 
 	"spillway/internal/call"
 	"spillway/internal/sim"
@@ -38,7 +38,7 @@ func whereAndWhat(r call.Record) string {
 		words = append(words, string(party.Role))
 	}
 	for _, warning := range r.Warnings {
-		words = append(words, "["+regexp.MustCompile(`:\d+`).ReplaceAllString(warning, "")+"]")
+		words = append(words, "["+portNumber.ReplaceAllString(warning, "")+"]")
 	}
 	return strings.Join(strings.Fields(strings.Join(words, " ")), " ")
 }
@@ -63,6 +63,9 @@ func (b bench) exchange(c *sim.Caller, method, sdp string, headers []string, par
 	}
 	return answer
 }
+
+// madeIDs are those that a live call gets, and a replay does not.
+var madeIDs = cmpopts.IgnoreFields(call.Facts{}, "CallID", "IncidentID")
 
 // replayed is the record that a capture of one message gives.
 func replayed(rules Rules, message string) call.Record {
@@ -147,7 +150,7 @@ func TestCrashDataIsAcknowledgedAndCanBeAskedForAgain(t *testing.T) {
 	b.expect(fmt.Sprintf(story, 40))
 
 	b.mu.Lock()
-	if diff := cmp.Diff(b.records[0].Facts, replayed(b.server.rules, invite).Facts); diff != "" {
+	if diff := cmp.Diff(b.records[0].Facts, replayed(b.server.rules, invite).Facts, madeIDs); diff != "" {
 		t.Errorf("a replay differs: %s", diff)
 	}
 	b.mu.Unlock()

@@ -3,15 +3,12 @@ package sip
 import (
 	"crypto/rand"
 	"errors"
-	"slices"
-	"strings"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"spillway/internal/call"
 	"spillway/sip/internal/body"
 	"spillway/sip/internal/veds"
-	"spillway/sip/internal/wire"
 )
 
 // vedsPackage is the INFO package that carries crash data and its control blocks (RFC 8148 section 7).
@@ -38,47 +35,52 @@ func acks(receipts []receipt) (blocks [][]byte) {
 	return blocks
 }
 
-func setBody(m sipgo.Message, parts []body.Part) {
-	contentType, content := body.Join(parts)
-	m.AppendHeader(sipgo.NewHeader("Content-Type", contentType))
-	m.SetBody(content)
-}
-
 // inform takes an INFO. Crash data that we did not ask for is acknowledged in an INFO of our own.
-func (d *dialog) inform(t transaction) {
-	receipts := d.unload(t.request)
+func (l *leg) inform(t transaction) {
+	receipts := l.unload(t.request)
 	t.reply(sipgo.StatusOK)
-	if len(receipts) > 0 && d.crashDataAsked {
-		d.crashDataAsked = false
-	} else if blocks := acks(receipts); len(blocks) > 0 && d.takesVEDSInfo() {
-		d.sendControl(blocks...)
+	if len(receipts) > 0 && l.crashDataAsked {
+		l.crashDataAsked = false
+	} else {
+		l.stowReceipts(receipts)
 	}
 }
 
-// takesVEDSInfo reports whether the caller has allowed such an INFO (RFC 6086 section 4.2.1).
-func (d *dialog) takesVEDSInfo() bool {
-	return slices.ContainsFunc(addresses(d.invite, "Recv-Info"), func(a wire.Address) bool { return strings.EqualFold(a.URI, vedsPackage) })
+// stowReceipts acknowledges crash data that its own request's response does not: in the answer
+// while the call rings, and after that by INFO, if the caller allows it (RFC 6086 section 4.2.1).
+func (l *leg) stowReceipts(receipts []receipt) {
+	if blocks := acks(receipts); !l.up {
+		l.receipts = append(l.receipts, receipts[:min(len(receipts), max(maxReferences-len(l.receipts), 0))]...)
+	} else if len(blocks) > 0 && l.takesVEDS {
+		l.sendControl(nil, blocks...)
+	}
 }
 
-func (d *dialog) sendControl(blocks ...[]byte) {
-	info := d.newRequest(sipgo.INFO)
-	info.AppendHeader(sipgo.NewHeader("Info-Package", vedsPackage))
-	info.AppendHeader(sipgo.NewHeader("Content-Disposition", "Info-Package"))
-	setBody(info, control(info, blocks...))
-	d.server.calls.Go(func() { d.send(d.server.stopping, info, answerWait) })
+func (l *leg) sendControl(then func(*sipgo.Response), blocks ...[]byte) {
+	info := l.request(sipgo.INFO, sipgo.NewHeader("Info-Package", vedsPackage), sipgo.NewHeader("Content-Disposition", "Info-Package"))
+	setBody(info, control(info, blocks...)...)
+	l.send(info, answerWait, then)
 }
 
 // RequestCrashData asks a vehicle to send its crash data again.
 func (s *Server) RequestCrashData(id call.Dialog) error {
-	return s.errand(id, func(d *dialog) error {
+	return s.errand(id, func(c *conference) error {
+		l := c.find(func(l *leg) bool { return l.up && l.seeksHelp() && l.takesVEDS })
 		switch {
 		case !s.rules.Telematics.AcceptCrashData:
 			return errors.New("this centre does not accept crash data: see telematics.accept_crash_data")
-		case !d.takesVEDSInfo():
+		case c.caller() == nil:
+			return errNotUp
+		case l == nil:
 			return errors.New("the caller has not said that it can send crash data: ask the operator")
 		}
-		d.crashDataAsked = true
-		d.sendControl([]byte(sendData))
+		l.crashDataAsked = true
+		l.sendControl(func(response *sipgo.Response) {
+			if response == nil || !response.IsSuccess() {
+				l.crashDataAsked = false
+				c.warn("the caller did not take the request for crash data: ask the operator")
+			}
+		}, []byte(sendData))
 		return nil
 	})
 }

@@ -14,20 +14,40 @@ type ear struct {
 	*audio.Receiver
 	dialog call.Dialog
 	from   call.Role
+	keypad audio.Keypad
 	typist *duplex.Typist // on a live call, it feeds the decoder, and keeps our echo from it
 
-	decoder  *tty.Decoder
-	samples  int64 // heard so far
-	detected bool
+	decoder   *tty.Decoder
+	samples   int64 // heard so far
+	detected  bool
+	firstTurn int
 
 	meter           audio.Meter
 	sounded, marked bool // the party has made a sound; the record says that it has not
 }
 
-func newEar(dialog call.Dialog, from call.Role) *ear {
-	e := &ear{dialog: dialog, from: from, decoder: tty.NewDecoder()}
+// turnsALeg keeps the turns of different legs apart.
+const turnsALeg = 1 << 20
+
+func newEar(dialog call.Dialog, role call.Role, leg int) *ear {
+	if role.SeeksHelp() {
+		role = call.RoleCaller
+	}
+	e := &ear{dialog: dialog, from: role, decoder: tty.NewDecoder(), firstTurn: leg * turnsALeg}
 	e.Receiver = audio.NewReceiver(e)
 	return e
+}
+
+// expect takes the formats that have been agreed.
+func (e *ear) expect(codecs []audio.Codec, digits uint8) {
+	e.Expect(codecs)
+	e.keypad.PayloadType = digits
+}
+
+// receive takes a packet, and returns any news of a digit in it.
+func (e *ear) receive(datagram []byte, now time.Duration) (audio.Press, bool) {
+	e.Receive(datagram, now)
+	return e.keypad.Receive(datagram)
 }
 
 func (e *ear) Write(samples []int16) {
@@ -63,7 +83,7 @@ func (e *ear) news(now time.Time) (typing call.Typing, typed bool) {
 		ago := time.Duration(e.samples-turn.Start) * (time.Second / tty.SampleRate)
 		typing.Messages = append(typing.Messages, call.Message{
 			At: now.Add(-ago).UTC().Round(time.Millisecond), From: e.from, Via: call.TTY,
-			Turn: turn.Index, Text: turn.Text, Alternate: turn.Alternate,
+			Turn: e.firstTurn + turn.Index, Text: turn.Text, Alternate: turn.Alternate,
 		})
 	}
 	first := !e.detected && e.decoder.Detected()

@@ -9,13 +9,13 @@ import (
 )
 
 // fetch starts getting each reference of one message. Nothing waits for it.
-func (d *dialog) fetch(references []reference) {
-	d.fetches.start(d.server, d.id, d.report, references)
+func (c *conference) fetch(references []reference) {
+	c.fetches.start(c.server, c.id, c.report, references)
 }
 
 // Refetch asks again for a call's location, if it came by reference.
 func (s *Server) Refetch(id call.Dialog) error {
-	return s.errand(id, func(d *dialog) error { return d.fetches.rebid(d.fetch) })
+	return s.errand(id, func(c *conference) error { return c.fetches.rebid(c.fetch) })
 }
 
 // fetches are one call's references. The zero value is ready.

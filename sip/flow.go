@@ -7,56 +7,95 @@ import (
 	"os"
 	"time"
 
+	"github.com/pion/rtp"
+
 	"spillway/internal/call"
 	"spillway/sip/internal/audio"
-	"spillway/sip/internal/body"
 	"spillway/sip/internal/duplex"
+	"spillway/sip/internal/mixer"
+	"spillway/sip/internal/reports"
+	"spillway/sip/internal/secure"
 )
 
 const (
 	// missingAudio is how long without RTP earns the record a warning.
 	missingAudio = 10 * time.Second
-	// takeover is how long a source must be quiet before one that SDP did not name may replace it.
-	takeover = 500 * time.Millisecond
 	// drainWait lets the last packets, which a BYE can overtake, be read.
 	drainWait = 20 * time.Millisecond
+	// askAgain is how soon a mix that is waiting for a speaker is asked again.
+	askAgain = 2 * time.Millisecond
+	// steadilyLate is how many frames in a row must be waited for before the clock is set back to suit.
+	steadilyLate = 25
 )
 
-// flow is the state that only a line's own goroutine touches.
+// flow is the state that only a line's own goroutine touches. This file has its clock and what it
+// receives, and outflow.go what it sends.
 type flow struct {
 	*line
 	keyboard
-	sender *audio.Sender
-	began  time.Time
+	source
+	patch *patch
+	began time.Time
 
-	session    *body.Session
-	answeredAt time.Time
-	source     netip.AddrPort // where the caller's packets come from
-	lastAt     time.Time      // the last of them, or the last change of session
-	warned     bool
-	buf        [4096]byte
+	opener, sealer *secure.Stream // nil for plain RTP
+	reporter       *reports.Reporter
+	sender         *audio.Sender
+	frame          mixer.Frame
+	rung           int // samples of ringback
+	mirrors        int
+	hasSent        bool
+
+	answeredAt, expectedAt time.Time // the last change of session
+	warned, undeciphered   bool
+
+	buf     [2048]byte
+	packet  rtp.Packet
+	samples []int16
 }
 
-func newFlow(l *line, id call.Dialog, settings TTYSettings) *flow {
-	f := &flow{line: l, sender: audio.NewSender(), began: time.Now()}
-	f.keyboard = keyboard{settings: settings, ear: newEar(id, call.RoleCaller), tell: l.post, dialog: id, sent: map[int]call.Message{}}
+func newFlow(l *line, id call.Dialog, role call.Role, s *Server) *flow {
+	f := &flow{line: l, patch: &patch{}, sender: audio.NewSender(), began: time.Now(), source: source{isListed: s.isListed}}
+	f.reporter = reports.New(f.sender.SSRC(), f.began)
+	f.keyboard = keyboard{settings: s.rules.TTY, ear: newEar(id, role, l.number), tell: l.post, dialog: id, sent: map[int]call.Message{}}
+	f.messages = f.ear.firstTurn + turnsALeg/2
 	f.typist = duplex.New(f.ear.decoder)
 	f.ear.typist = f.typist
 	return f
 }
 
 func (f *flow) run() {
-	for due := f.began; !f.closing.Load(); {
-		if due = due.Add(audio.PacketTime); time.Since(due) > time.Second {
-			due = time.Now() // the machine stood still, and a burst would help no one
-		}
+	for due, late := f.began, 0; !f.closing.Load(); {
+		due = due.Add(audio.PacketTime)
 		f.readUntil(due)
-		f.tick(time.Now())
+		key, waited := f.mixFrame()
+		now := time.Now()
+		if late++; !waited {
+			late = 0
+		}
+		if late == steadilyLate || now.Sub(due) > time.Second { // or the machine stood still, and a burst would help no one
+			due, late = now, 0
+		}
+		f.tick(now, key)
 	}
 	f.readUntil(time.Now().Add(drainWait))
 	f.ear.finish()
 	f.listen(time.Now())
 	f.abandon()
+	if f.hasSent {
+		f.sendReport(f.reporter.Goodbye(time.Now()))
+	}
+}
+
+// mixFrame fills the frame with what the party is to hear next.
+func (f *flow) mixFrame() (key *audio.Press, waited bool) {
+	key, ready := f.mix.Next(&f.frame, 0)
+	if ready {
+		return key, false
+	}
+	for asked := time.Now(); !ready; key, ready = f.mix.Next(&f.frame, time.Since(asked)) {
+		f.readUntil(time.Now().Add(askAgain))
+	}
+	return key, true
 }
 
 // readUntil takes packets until the deadline. If that has passed it still takes those that have
@@ -65,77 +104,121 @@ func (f *flow) readUntil(deadline time.Time) {
 	if soonest := time.Now().Add(time.Millisecond); deadline.Before(soonest) {
 		deadline = soonest
 	}
-	_ = f.conn.SetReadDeadline(deadline) // a failure shows in the read
+	_ = f.rtp.SetReadDeadline(deadline) // a failure shows in the read
 	for {
-		n, from, err := f.conn.ReadFromUDPAddrPort(f.buf[:])
+		n, from, err := f.rtp.ReadFromUDPAddrPort(f.buf[:])
 		now := time.Now()
 		if errors.Is(err, os.ErrDeadlineExceeded) || err != nil && now.After(deadline) {
 			return
 		}
-		f.follow(now)
-		if err == nil && audio.IsRTP(f.buf[:n]) && f.accepts(from, now) {
-			f.ear.Receive(f.buf[:n], now.Sub(f.began))
+		if f.follow(now); err == nil {
+			f.receive(f.buf[:n], netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), now)
 		}
 	}
 }
 
-// follow takes up a session that the dialog has agreed.
+// follow takes up what the conference has last decided.
 func (f *flow) follow(now time.Time) {
-	session := f.line.session.Load()
-	switch {
-	case session == f.session:
+	p := f.line.patch.Load()
+	if p == f.patch {
 		return
-	case f.session == nil:
-		f.answeredAt = now
-	case session.Addr != f.session.Addr:
-		f.source = netip.AddrPort{}
 	}
-	f.session, f.lastAt = session, now
-	f.ear.Expect(session.Codecs)
+	if p.up && !f.patch.up {
+		f.answeredAt, f.expectedAt = now, now
+	}
+	if p.theirs != f.patch.theirs {
+		f.expectedAt = now
+		f.ear.expect(p.theirs.Codecs, p.theirs.Digits)
+	}
+	f.expect(p.theirs.Addr, p.signaller)
+	if f.opener = f.opener.Rekey(p.theirs.Key); f.opener == nil {
+		f.sealer = nil
+	} else {
+		f.sealer = f.sealer.Rekey(p.ourKey)
+	}
+	f.patch = p
 }
 
-// accepts keeps to one source. Behind NAT it is not the one that SDP names, so the first to send is
-// believed, until the named one speaks or the first falls quiet.
-func (f *flow) accepts(from netip.AddrPort, now time.Time) bool {
-	from = netip.AddrPortFrom(from.Addr().Unmap(), from.Port())
-	named := f.session != nil && (from == f.session.Addr || from.Addr() == f.session.Addr.Addr() && f.source != f.session.Addr)
-	if f.source.IsValid() && from != f.source && !named && now.Sub(f.lastAt) < takeover {
-		return false
+func (f *flow) receive(datagram []byte, from netip.AddrPort, now time.Time) {
+	if !audio.IsRTP(datagram) {
+		f.receiveReport(report{datagram, from, now})
+		return
 	}
-	f.source, f.lastAt, f.warned = from, now, false
-	f.heard.Store(true)
-	f.flowing.Store(true)
-	return true
+	in := &f.packet
+	plain, authentic := f.opener.Open(datagram)
+	if f.undeciphered = !authentic; !authentic || in.Unmarshal(plain) != nil || !f.accepts(from, in.SSRC, f.opener != nil, now) {
+		return
+	}
+	f.warned = false
+	f.heardAt.Store(int64(now.Sub(f.opened)) + 1)
+	law := audio.LawOf(in.PayloadType, f.patch.theirs.Codecs)
+	f.reporter.Received(&in.Header, law != "", now)
+	if f.patch.mirror {
+		f.mirror(plain, now)
+	}
+
+	press, pressed := f.ear.receive(plain, now.Sub(f.began))
+	if pressed && press.First && f.ear.from == call.RoleCaller {
+		f.post(call.Pressed{Dialog: f.dialog, Digit: press.Digit()})
+	}
+	if law != "" && len(f.patch.audience) > 0 {
+		f.samples = law.AppendSamples(f.samples[:0], in.Payload)
+	}
+	for _, listener := range f.patch.audience {
+		if pressed {
+			listener.Press(f.number, press)
+		} else if law != "" && len(f.samples) > 0 {
+			listener.Write(f.number, in.SSRC, in.Timestamp, f.samples)
+		}
+	}
 }
 
-func (f *flow) tick(now time.Time) {
+func (f *flow) receiveReport(r report) {
+	if r.from.Addr() == f.addr.Addr() || f.trustIn(r.from) > unverifiable {
+		if plain, authentic := f.opener.OpenControl(r.datagram); authentic {
+			f.reporter.Heard(plain, r.at)
+		}
+	}
+}
+
+func (f *flow) tick(now time.Time, key *audio.Press) {
 	f.follow(now)
 	f.ear.Tick(now.Sub(f.began))
 	f.listen(now)
-	if f.session == nil {
+	if !f.patch.up {
 		return
 	}
 	select {
 	case o := <-f.orders:
 		o.result <- o.do(&f.keyboard)
+	case r := <-f.reports:
+		f.receiveReport(r)
 	default:
 	}
-	if f.session.Sends && !f.warned && now.Sub(f.lastAt) >= missingAudio {
+	if f.patch.theirs.Sends && !f.warned && min(now.Sub(f.lastAt), now.Sub(f.expectedAt)) >= missingAudio {
 		f.warned = true
-		f.post(call.Warning{Dialog: f.dialog, Text: fmt.Sprintf("no audio has come from the caller for %v", missingAudio)})
+		f.post(call.Warning{Dialog: f.dialog, Text: f.whyNoAudio()})
 	}
-	silent, change := f.ear.silence(now.Sub(f.answeredAt), f.settings.SilentAfter)
-	if change != nil {
-		f.post(change)
-	}
-	to := f.destination()
-	onHold := !to.IsValid() || !f.session.Receives
-	if samples := f.next(now, silent, onHold); !onHold {
-		if samples == nil { // an emergency call's audio never pauses, or gateways take the call for dead
-			samples = audio.Silence()
+	var silent time.Duration
+	if f.isPrincipal {
+		var change call.Event
+		if silent, change = f.ear.silence(now.Sub(f.answeredAt), f.settings.SilentAfter); change != nil {
+			f.post(change)
 		}
-		_, _ = f.conn.WriteToUDPAddrPort(f.sender.Packet(f.session.Codecs[0], samples), to) // the next may get through
 	}
+	f.speak(now, key, silent)
+	f.sendReport(f.reporter.Due(now))
+}
+
+func (f *flow) whyNoAudio() string {
+	text := fmt.Sprintf("no audio has come from %s for %v", f.patch.name, missingAudio)
+	switch {
+	case f.undeciphered:
+		text += ": its SRTP does not fit its key"
+	case f.ignored.IsValid():
+		text += fmt.Sprintf(": RTP from %v was ignored, since the call names another source", f.ignored)
+	}
+	return text
 }
 
 func (f *flow) listen(now time.Time) {
@@ -143,17 +226,4 @@ func (f *flow) listen(now time.Time) {
 		f.post(typing)
 		f.typed(typing.Messages)
 	}
-}
-
-// destination is the address that SDP names, unless the packets come from another host, as they do
-// through NAT. A call on loopback sends nothing off the machine.
-func (f *flow) destination() netip.AddrPort {
-	to := f.session.Addr
-	if f.source.IsValid() && f.source.Addr() != to.Addr() {
-		to = f.source
-	}
-	if addrOf(f.conn.LocalAddr()).Addr().IsLoopback() && !to.Addr().IsLoopback() {
-		return netip.AddrPort{}
-	}
-	return to
 }

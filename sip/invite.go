@@ -10,14 +10,13 @@ import (
 
 	"spillway/ali"
 	"spillway/internal/call"
-	"spillway/sip/internal/body"
 	"spillway/sip/internal/wire"
 )
 
 var (
 	// An i3 id, with NENA's older prefix too. Senders get the purpose parameter wrong, so it is not read.
 	i3ID           = regexp.MustCompile(`(?i)^urn:(?:emergency|nena):uid:(callid|incidentid):.`)
-	testService    = regexp.MustCompile(`(?i)^urn:service:test[.:]`)
+	testService    = regexp.MustCompile(`(?i)^(urn:service:)?test[.:]`)
 	vehicleService = regexp.MustCompile(`(?i)urn:service:(?:test\.)?sos\.ecall(?:\.(automatic|manual))?`)
 )
 
@@ -30,7 +29,8 @@ func (r Rules) describe(id call.Dialog, invite *sipgo.Request) (*call.Invite, ca
 	name := in.Caller.Name
 	in.Caller = identify(append(addresses(invite, "P-Asserted-Identity"), from))
 	in.Caller.Name = name
-	in.Parties = []call.Party{{Role: call.RoleCaller, URI: clip(from.URI), Name: clip(from.Name)}}
+	in.Parties = []call.Party{partyAt(call.RoleCaller, from)}
+	in.Parties[0].Number = in.Caller.Callback
 
 	for _, info := range addresses(invite, "Call-Info") {
 		m := i3ID.FindStringSubmatch(info.URI)
@@ -64,9 +64,10 @@ func (t TelematicsSettings) recognise(in *call.Invite, invite *sipgo.Request) {
 		return
 	}
 	// With a provider, the dialog is its operator's, who brings the vehicle along.
-	if in.Parties[0].Role = call.RoleVehicle; in.Telematics != nil && in.Telematics.Provider != "" {
+	data, number := cmp.Or(in.Telematics, &call.TelematicsData{}), in.Caller.Callback
+	if in.Parties[0].Role = call.RoleVehicle; data.Provider != "" && (number == "" || number != data.VehicleNumber) {
 		in.Parties[0].Role = call.RoleOperator
-		in.Parties = append(in.Parties, call.Party{Role: call.RoleVehicle})
+		in.Parties = append(in.Parties, call.Party{Role: call.RoleVehicle, State: call.Calling})
 	}
 }
 
@@ -95,46 +96,13 @@ func identify(identities []wire.Address) (caller call.Caller) {
 	return caller
 }
 
-func addresses(m sipgo.Message, name string) (all []wire.Address) {
-	for _, h := range m.GetHeaders(name) {
-		all = append(all, wire.ParseAddress(h.Value()))
-	}
-	return all
+// partyAt is whoever has an address.
+func partyAt(role call.Role, a wire.Address) call.Party {
+	return call.Party{Role: role, State: call.Calling, URI: clip(a.URI), Name: clip(a.Name), Number: identify([]wire.Address{a}).Callback}
 }
 
 // clip bounds a value that goes into every revision of a record.
 func clip(s string) string {
 	const longest = 512
 	return strings.ToValidUTF8(s[:min(len(s), longest)], "\uFFFD")
-}
-
-// sessionOf returns the SDP of a message, or nil if it has none.
-func sessionOf(m sipgo.Message) *body.Session {
-	if text := body.FindSDP(contentTypeOf(m), m.Body()); text != nil {
-		return body.ParseSDP(text)
-	}
-	return nil
-}
-
-func contentTypeOf(m sipgo.Message) string {
-	if headers := m.GetHeaders("Content-Type"); len(headers) > 0 {
-		return headers[0].Value()
-	}
-	return ""
-}
-
-// tagOf returns the tag of the From or the To header.
-func tagOf(m sipgo.Message, name string) string {
-	if all := addresses(m, name); len(all) > 0 {
-		return all[0].Param("tag")
-	}
-	return ""
-}
-
-// branchOf returns the branch of the top Via header.
-func branchOf(m sipgo.Message) string {
-	if via := m.Via(); via != nil {
-		return via.Params.GetOr("branch", "")
-	}
-	return ""
 }

@@ -30,7 +30,12 @@ func (s *Server) Query(id call.Dialog) error {
 }
 
 func (s *Server) withLine(id call.Dialog, do func(*keyboard) error) error {
-	return s.errand(id, func(d *dialog) error { return d.line.order(do) })
+	return s.errand(id, func(c *conference) error {
+		if l := c.caller(); l != nil {
+			return l.line.order(do)
+		}
+		return errNotUp
+	})
 }
 
 // keyboard is our side of a TTY conversation. It belongs to a line's goroutine.
@@ -101,15 +106,16 @@ func (k *keyboard) typed(messages []call.Message) {
 	}
 }
 
-// next returns the next packet's tones, or nil. Silent is how long the caller has made no sound since the answer.
-func (k *keyboard) next(now time.Time, silent time.Duration, onHold bool) []int16 {
+// next returns the next packet's tones, or nil if the speech is to go out. Silent is how long the caller
+// has made no sound since the answer.
+func (k *keyboard) next(now time.Time, speech []int16, silent time.Duration, onHold bool) []int16 {
 	if after := k.settings.QueryAfter; after > 0 && silent >= after && !k.asked {
 		_ = k.query() // with the queue full, a person is typing already
 	}
 	if k.typist.Collided() {
 		k.tell(call.Warning{Dialog: k.dialog, Text: "the caller typed while we did, so some of those words may be lost: ask again"})
 	}
-	tones, sent := k.typist.Next(onHold)
+	tones, sent := k.typist.Next(speech, onHold)
 	if sent != nil {
 		if k.mark(sent.ID, call.Sent); sent.ID == k.greeting {
 			k.deadline = now.Add(k.settings.AnswerWait)

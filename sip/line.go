@@ -1,30 +1,52 @@
 package sip
 
 import (
-	"net"
+	"net/netip"
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"spillway/internal/call"
-	"spillway/sip/internal/audio"
 	"spillway/sip/internal/body"
+	"spillway/sip/internal/mixer"
+	"spillway/sip/internal/secure"
 )
 
-// line is a live call's audio, as other goroutines see it. Its own goroutine, in flow.go, reads the
-// socket, decodes and sends, and waits for nothing else: what it learns is left here for the dialog.
+// line is a leg's audio, as other goroutines see it. Its own goroutine, in flow.go, reads the socket,
+// decodes and sends, and waits for nothing else: what it learns is left here for the conference.
 type line struct {
-	conn    *net.UDPConn
-	session atomic.Pointer[body.Session] // the caller's side; nil until the call is answered
-	heard   atomic.Bool                  // RTP has come
-	flowing atomic.Bool                  // and some since this was last set back
+	sockets
+	number      int
+	isPrincipal bool // it is the one whose silence says something
+	onLoopback  bool
+	opened      time.Time
+
+	mix     mixer.Mix
+	patch   atomic.Pointer[patch] // nil until its goroutine starts
+	heardAt atomic.Int64          // the last RTP, as a time since it was opened; 0 for none
 	closing atomic.Bool
 
-	orders             chan order
-	news, failed, done chan struct{}
+	start, wake, mirrored func()
+	orders                chan order
+	reports               chan report
+	done                  chan struct{}
 
 	mu     sync.Mutex
 	events []call.Event
+}
+
+// patch is how a line is connected, as the plugs of a switchboard once showed. It is never changed, only replaced.
+type patch struct {
+	name      string
+	theirs    *body.Session
+	ourKey    secure.Key
+	signaller netip.Addr
+	up        bool // it has been answered, and is sent audio
+
+	audience         []*mixer.Mix
+	typed            *mixer.Mix // also hears what we type
+	ringback, mirror bool
 }
 
 // order is something to be done at the line's keyboard.
@@ -33,25 +55,62 @@ type order struct {
 	result chan error
 }
 
-func (d *dialog) openLine(conn *net.UDPConn) *line {
-	l := &line{conn: conn, orders: make(chan order), news: make(chan struct{}, 1), failed: make(chan struct{}), done: make(chan struct{})}
-	go func() {
-		defer close(l.done)
-		defer conn.Close()
-		if !d.server.guard(newFlow(l, d.id, d.server.rules.TTY).run) {
-			close(l.failed)
-		}
-	}()
-	return l
+// report is a datagram of RTCP.
+type report struct {
+	datagram []byte
+	from     netip.AddrPort
+	at       time.Time
 }
 
-// connect starts or moves the audio. With no session yet, it is sent to wherever it comes from.
-func (l *line) connect(session *body.Session) {
-	if session != nil {
-		l.session.Store(session)
-	} else {
-		l.session.CompareAndSwap(nil, &body.Session{Codecs: audio.Static, Sends: true, Receives: true})
+func (l *leg) newLine(pair sockets) *line {
+	c, s := l.conf, l.server
+	n := &line{
+		sockets: pair, number: l.number, isPrincipal: l.isFirst || l.party.Role == call.RoleCaller && l.invite == nil,
+		onLoopback: l.local.Addr().IsLoopback(), opened: time.Now(),
+		orders: make(chan order), reports: make(chan report, 4), done: make(chan struct{}),
+		wake: func() { l.post(l.reportNews) }, mirrored: func() { l.post(c.endTest) },
 	}
+	n.start = func() {
+		f := newFlow(n, c.id, l.party.Role, s)
+		go n.readReports()
+		go func() {
+			defer close(n.done)
+			if !s.guard(f.run) {
+				l.post(c.fail)
+			}
+		}()
+	}
+	return n
+}
+
+// apply changes how the line is connected, and starts it once the far end's audio is known.
+func (l *line) apply(p patch) {
+	if l != nil && p.theirs != nil && l.patch.Swap(&p) == nil {
+		l.start()
+	}
+}
+
+func (l *line) readReports() {
+	var buf [1500]byte
+	for !l.closing.Load() {
+		n, from, err := l.rtcp.ReadFromUDPAddrPort(buf[:])
+		if err != nil { // it has been closed, or Windows reports an ICMP error for an earlier send
+			time.Sleep(time.Millisecond)
+			continue
+		}
+		select {
+		case l.reports <- report{slices.Clone(buf[:n]), netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), time.Now()}:
+		default:
+		}
+	}
+}
+
+// lastHeard returns when RTP last came, which is zero if none has.
+func (l *line) lastHeard() time.Time {
+	if at := l.heardAt.Load(); at > 0 {
+		return l.opened.Add(time.Duration(at))
+	}
+	return time.Time{}
 }
 
 // order has something done within the next packet's time.
@@ -65,14 +124,23 @@ func (l *line) order(do func(*keyboard) error) error {
 	select {
 	case err := <-o.result:
 		return err
-	case <-l.failed:
+	case <-l.done:
 		return errNotUp
 	}
 }
 
+// hush begins to close a line, so that several can finish at once.
+func (l *line) hush() {
+	if l != nil {
+		l.closing.Store(true)
+	}
+}
+
 func (l *line) close() {
-	l.closing.Store(true)
-	<-l.done
+	if l.hush(); l.patch.Load() != nil {
+		<-l.done
+	}
+	l.sockets.close()
 }
 
 // collect returns what has happened since it was last called.
@@ -83,11 +151,12 @@ func (l *line) collect() (events []call.Event) {
 	return events
 }
 
-// post leaves an event for the dialog. While that is held up, a turn's later state takes the place
+// post leaves an event for the conference. While that is held up, a turn's later state takes the place
 // of its earlier one, so the backlog is no larger than the transcript.
 func (l *line) post(event call.Event) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
+	isFirst := len(l.events) == 0
 	if typing, ok := event.(call.Typing); ok && len(l.events) > 0 {
 		if earlier, ok := l.events[len(l.events)-1].(call.Typing); ok {
 			kept := slices.DeleteFunc(earlier.Messages, func(old call.Message) bool {
@@ -98,9 +167,11 @@ func (l *line) post(event call.Event) {
 			event, l.events = typing, l.events[:len(l.events)-1]
 		}
 	}
-	l.events = append(l.events, event)
-	select {
-	case l.news <- struct{}{}:
-	default:
+	if isFirst {
+		l.wake()
+	}
+	const maxPresses = 256
+	if _, isPress := event.(call.Pressed); !isPress || len(l.events) < maxPresses {
+		l.events = append(l.events, event)
 	}
 }

@@ -1,7 +1,6 @@
 package sip
 
 import (
-	"fmt"
 	"net/netip"
 	"slices"
 	"time"
@@ -19,17 +18,18 @@ type Monitor struct {
 	parser *sipgo.Parser
 	now    call.Moment
 
-	serial  int
-	up      int
-	calls   map[string][]*watched // by Call-ID
-	timers  []timer               // soonest first
-	routes  map[route]*party
-	hearing []*party // those whose audio may yet give text without another packet
-	ticked  time.Duration
+	serial   int
+	up       int
+	calls    map[string][]*watched // by Call-ID
+	labelled map[string][]*watchedCall
+	timers   []timeout // soonest first
+	routes   map[route]*party
+	hearing  []*party // those whose audio may yet give text without another packet
+	ticked   time.Duration
 }
 
-// timer is due once SIP's transactions have timed out.
-type timer struct {
+// timeout is due once SIP's transactions have timed out.
+type timeout struct {
 	at   time.Duration
 	fire func()
 }
@@ -37,7 +37,10 @@ type timer struct {
 // NewMonitor returns a monitor that reports each call's events.
 func NewMonitor(rules Rules, report func(call.Event)) *Monitor {
 	tuneSipgo()
-	return &Monitor{rules: rules, report: report, parser: wire.NewParser(), calls: map[string][]*watched{}, routes: map[route]*party{}}
+	return &Monitor{
+		rules: rules, report: report, parser: wire.NewParser(),
+		calls: map[string][]*watched{}, labelled: map[string][]*watchedCall{}, routes: map[route]*party{},
+	}
 }
 
 // Sniff reports whether the bytes of a TCP stream hold a SIP message.
@@ -63,7 +66,7 @@ func (m *Monitor) Advance(now call.Moment) {
 }
 
 func (m *Monitor) afterTimeout(fire func()) {
-	m.timers = append(m.timers, timer{m.now.Elapsed + sipgo.Timer_B, fire})
+	m.timers = append(m.timers, timeout{m.now.Elapsed + sipgo.Timer_B, fire})
 }
 
 // Datagram takes a UDP payload, which may be SIP, RTP or neither.
@@ -154,28 +157,21 @@ func (m *Monitor) find(message sipgo.Message) *watched {
 
 func (m *Monitor) begin(invite *sipgo.Request, path wire.Path) *watched {
 	m.serial++
-	m.up++
-	w := newWatched(m, call.Dialog(fmt.Sprint(m.serial)), invite, path)
-	m.calls[w.callID] = append(m.calls[w.callID], w)
-	event, load := m.rules.describe(w.id, invite)
-	if slices.ContainsFunc(load.references, func(r reference) bool { return r.isLocation }) {
-		event.Warnings = append(event.Warnings, "the call points to a location, which a replay does not fetch")
+	w := &watched{
+		monitor: m, serial: m.serial, callID: invite.CallID().Value(), callerTag: tagOf(invite, "From"),
+		hop: path, seq: invite.CSeq().SeqNo, branch: branchOf(invite),
 	}
-	m.report(event)
+	m.place(w, invite)
+	m.calls[w.callID] = append(m.calls[w.callID], w)
 	return w
 }
 
-// end forgets a dialog, once its retransmissions are over.
-func (m *Monitor) end(w *watched) {
-	m.up--
-	m.afterTimeout(func() {
-		if m.calls[w.callID] = slices.DeleteFunc(m.calls[w.callID], func(o *watched) bool { return o == w }); len(m.calls[w.callID]) == 0 {
-			delete(m.calls, w.callID)
-		}
-	})
+// forget drops a dialog, once its retransmissions are over.
+func (m *Monitor) forget(w *watched) {
+	m.afterTimeout(func() { unlabel(m.calls, w.callID, w) })
 }
 
-// Close reads the last of the audio, and returns how many dialogs the capture leaves up.
+// Close reads the last of the audio, and returns how many calls the capture leaves up.
 func (m *Monitor) Close() (stillUp int) {
 	for len(m.timers) > 0 {
 		fire := m.timers[0].fire

@@ -8,16 +8,22 @@ import (
 	"spillway/internal/call"
 	"spillway/sip/internal/audio"
 	"spillway/sip/internal/body"
+	"spillway/sip/internal/secure"
 )
 
 // party is one side of a dialog in a capture, and the audio that it sends.
 type party struct {
-	dialog  call.Dialog
-	role    call.Role
-	session *body.Session // where it takes audio
+	dialog      call.Dialog
+	role        call.Role // none if its audio is not listened to
+	leg         int
+	isPrincipal bool
+	session     *body.Session // where it takes audio
 
 	routes  []route
+	isNamed bool // its packets have come from the address in its SDP
 	codecs  []audio.Codec
+	digits  uint8
+	opener  *secure.Stream
 	ear     *ear          // nil until its first packet
 	since   time.Duration // its first packet
 	hearing bool          // it is among the monitor's hearing
@@ -35,14 +41,20 @@ func (m *Monitor) connect(speaker, listener *party) {
 	var r route
 	speaker.codecs = nil
 	if listener.session != nil {
-		r.to, speaker.codecs = listener.session.Addr, listener.session.Codecs
+		r.to, speaker.codecs, speaker.digits = listener.session.Addr, listener.session.Codecs, listener.session.Digits
 	}
 	if speaker.session != nil {
 		r.from, speaker.codecs = speaker.session.Addr, slices.Concat(speaker.codecs, speaker.session.Codecs)
 	}
-	if speaker.ear != nil {
-		speaker.ear.Expect(speaker.codecs)
+	if speaker.session != nil { // a key counts only if both sides have one
+		if speaker.opener = speaker.opener.Rekey(speaker.session.Key); listener.session != nil && listener.session.Key.Suite == "" {
+			speaker.opener = nil
+		}
 	}
+	if speaker.ear != nil {
+		speaker.ear.expect(speaker.codecs, speaker.digits)
+	}
+	speaker.isNamed = false
 	speaker.routes = []route{r, {to: r.to}}
 	for _, r := range speaker.routes {
 		if r != (route{}) {
@@ -79,18 +91,31 @@ func (m *Monitor) hear(from, to netip.AddrPort, payload []byte) bool {
 		if p == nil {
 			continue
 		}
-		if p.ear == nil {
-			p.ear, p.since = newEar(p.dialog, p.role), m.now.Elapsed
-			p.ear.Expect(p.codecs)
+		// As on a live call, a source that has shown itself to be the named one is not displaced.
+		if p.isNamed = p.isNamed || r.from.IsValid(); p.role != "" && (r.from.IsValid() || !p.isNamed) {
+			m.listen(p, payload)
 		}
-		if !p.hearing {
-			p.hearing, m.hearing = true, append(m.hearing, p)
-		}
-		p.ear.Receive(payload, m.now.Elapsed)
-		m.tell(p)
 		break
 	}
 	return true
+}
+
+func (m *Monitor) listen(p *party, datagram []byte) {
+	plain, authentic := p.opener.Open(datagram)
+	if !authentic {
+		return
+	}
+	if p.ear == nil {
+		p.ear, p.since = newEar(p.dialog, p.role, p.leg), m.now.Elapsed
+		p.ear.expect(p.codecs, p.digits)
+	}
+	if !p.hearing {
+		p.hearing, m.hearing = true, append(m.hearing, p)
+	}
+	if press, pressed := p.ear.receive(plain, m.now.Elapsed); pressed && press.First && p.role.SeeksHelp() {
+		m.report(call.Pressed{Dialog: p.dialog, Digit: press.Digit()})
+	}
+	m.tell(p)
 }
 
 func (m *Monitor) tell(p *party) {
@@ -100,7 +125,7 @@ func (m *Monitor) tell(p *party) {
 	if typing, typed := p.ear.news(m.now.Wall); typed {
 		m.report(typing)
 	}
-	if _, change := p.ear.silence(m.now.Elapsed-p.since, m.rules.TTY.SilentAfter); change != nil && p.role == call.RoleCaller {
+	if _, change := p.ear.silence(m.now.Elapsed-p.since, m.rules.TTY.SilentAfter); change != nil && p.isPrincipal {
 		m.report(change)
 	}
 }

@@ -30,15 +30,18 @@ func (n *Network) UnmarshalText(text []byte) (err error) {
 	return nil
 }
 
-// knows reports whether a peer may call. One that may not gets no answer of any kind, and is counted:
-// if it is a new gateway of the real network, calls are being lost.
-func (s *Server) knows(peer netip.AddrPort) bool {
-	allowed := func(n Network) bool { return n.Contains(peer.Addr().WithZone("")) }
-	if len(s.settings.Allow) == 0 || slices.ContainsFunc(s.settings.Allow, allowed) {
-		return true
-	}
+// isListed reports whether sip.allow has a peer, and isAllowed whether the peer may call.
+func (s *Server) isListed(peer netip.Addr) bool {
+	return slices.ContainsFunc(s.settings.Allow, func(n Network) bool { return n.Contains(peer.WithZone("")) })
+}
+
+func (s *Server) isAllowed(peer netip.Addr) bool {
+	return len(s.settings.Allow) == 0 || s.isListed(peer)
+}
+
+// ignore counts a peer that gets no answer of any kind. If it is a new gateway of the real network, calls are being lost.
+func (s *Server) ignore(peer netip.AddrPort) {
 	s.warnSparingly(&s.strangers, "SIP from a peer that is not in sip.allow was ignored", "peer", peer.Addr().String())
-	return false
 }
 
 // warnSparingly counts a fault that can come in floods, and logs the first, the second, the fourth and so on.

@@ -74,18 +74,7 @@ func TestOnlyAllowedPeersAreHeard(t *testing.T) {
 		stranger := b.caller()
 		_ = stranger.Send(stranger.Request("INVITE", stranger.Offer("0"))) // its connection may be closed already
 
-		endpoint := b.server.Endpoints()[0]
-		dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: net.IP{127, 0, 0, 2}}}
-		if endpoint.Network == "udp" {
-			dialer.LocalAddr = &net.UDPAddr{IP: net.IP{127, 0, 0, 2}}
-		}
-		conn, err := dialer.Dial(endpoint.Network, endpoint.Addr.String())
-		if err != nil {
-			b.Skipf("this system has one loopback address only: %v", err)
-		}
-		friend, err := sim.CallerOn(conn, endpoint.Network, "3035550100")
-		b.must(err)
-		defer friend.Close()
+		friend := b.callerFrom(net.IP{127, 0, 0, 2})
 		b.must(friend.Dial())
 		b.must(friend.HangUp())
 		if b.expect("3035550100 ended caller_hung_up"); b.server.strangers.Load() != 1 {

@@ -4,46 +4,64 @@ import (
 	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/internal/call"
 )
 
-// failedProbes is how many in a row must go unanswered. One may meet a proxy that is restarting.
-const failedProbes = 2
+const (
+	// failedProbes is how many in a row must go unanswered. One may meet a proxy that is restarting.
+	failedProbes = 2
+	// audioStopped is how long without RTP shows that a stream has stopped, not stalled.
+	audioStopped = 1500 * time.Millisecond
+	// deskProbeWait is short, because a caller is waiting meanwhile and a desk is near.
+	deskProbeWait = 2 * time.Second
+)
 
-// prober finds a far end that has gone without a BYE. A silent caller is no such thing, and a call
+// liveness finds a far end that has gone without a BYE. A silent caller is no such thing, and a call
 // whose audio still arrives is alive whatever its signalling does, so it asks only when no RTP comes.
-type prober struct {
-	due      *time.Ticker
-	answers  chan int // the status of each probe, or 0
-	underWay bool
-	spoke    bool // the far end has sent a request since the last probe was due
-	failures int
+type liveness struct {
+	signalled time.Time // by the far end, last
+	probed    time.Time
+	underWay  bool
+	failures  int
 }
 
-func newProber(interval time.Duration) *prober {
-	return &prober{due: time.NewTicker(interval), answers: make(chan int, 1)}
+// heardFrom notes a message from the far end.
+func (l *leg) heardFrom() {
+	l.liveness.signalled, l.liveness.failures = time.Now(), 0
+	if l.up && !l.timers.probe.isSet() {
+		l.watch()
+	}
 }
 
-func (d *dialog) probe(p *prober) {
-	if d.line.flowing.Swap(false) || p.spoke {
-		p.failures, p.spoke = 0, false
+// watch probes a far end that has been quiet for too long. A caller gets every benefit of the
+// doubt. The centre's side gets little, since dropping it costs only a new ring.
+func (l *leg) watch() {
+	v, heard := &l.liveness, l.line.lastHeard()
+	patience, wait := l.server.settings.ProbeEvery, sipgo.Timer_F
+	look := patience
+	if !l.seeksHelp() {
+		patience, look, wait = min(patience, missingAudio), min(patience, audioStopped), deskProbeWait
+		if heard.After(v.signalled) || v.failures > 0 {
+			patience = look
+		}
+	}
+	if l.timers.probe.set(&l.conf.mailbox, look/3, l.watch); heard.After(v.probed) {
+		v.failures = 0
+	}
+	quiet := min(time.Since(heard), time.Since(v.signalled), time.Since(v.probed))
+	if quiet < patience || v.underWay || !l.settled {
 		return
 	}
-	if !p.underWay && d.settled {
-		options := d.newRequest(sipgo.OPTIONS)
-		if !d.aim(options) { // a question that was never put is not unanswered
-			d.warn("the far end sends no audio and has closed its TLS connection, so it may have gone")
-			return
+	v.probed, v.underWay = time.Now(), true
+	l.send(l.request(sipgo.OPTIONS), wait, func(response *sipgo.Response) {
+		v.underWay = false
+		if !isGone(response) {
+			l.heardFrom()
+		} else if v.signalled.Before(v.probed) && l.line.lastHeard().Before(v.probed) && l.server.stopping.Err() == nil {
+			if v.failures++; v.failures == failedProbes {
+				l.drop(call.Unreachable, "stopped sending audio and answering signalling")
+			}
 		}
-		p.underWay = true
-		d.server.calls.Go(func() { p.answers <- d.send(d.server.stopping, options, sipgo.Timer_F) })
-	}
-}
-
-// isGone takes a probe's outcome. Any answer but these two shows that the dialog stands (RFC 5057 section 5.1).
-func (p *prober) isGone(status int) bool {
-	p.underWay = false
-	if p.failures++; status != 0 && status != sipgo.StatusRequestTimeout && status != sipgo.StatusCallTransactionDoesNotExists {
-		p.failures = 0
-	}
-	return p.failures >= failedProbes && !p.spoke
+	})
 }

@@ -1,21 +1,20 @@
 package sip
 
 import (
-	"errors"
 	"fmt"
 	"runtime/debug"
 	"slices"
 	"strings"
-	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
-
-	"spillway/internal/call"
 )
 
-const allow = "INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO"
+const (
+	allow     = "INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO, PRACK, NOTIFY, REFER"
+	supported = "100rel, timer, replaces, join"
+)
 
-// dialogKey finds a dialog from any request of its caller's.
+// dialogKey finds a dialog from any request of its far end's. One of ours needs no tag.
 type dialogKey struct {
 	callID, fromTag string
 }
@@ -35,6 +34,9 @@ func (s *Server) guard(work func()) (finished bool) {
 	return true
 }
 
+// start does work on a goroutine that Close waits for. Only such a goroutine may call it, or Listen.
+func (s *Server) start(work func()) { s.calls.Go(func() { s.guard(work) }) }
+
 // arrive sees each message in the order in which it came. After it, sipgo gives each its own
 // goroutine, and a CANCEL can overtake its INVITE, so whatever depends on order is settled here.
 func (s *Server) arrive(message sipgo.Message) {
@@ -43,91 +45,53 @@ func (s *Server) arrive(message sipgo.Message) {
 		return
 	}
 	s.guard(func() {
-		d := s.dialogFor(request)
+		l := s.legFor(request)
 		switch {
-		case d == nil:
+		case l == nil:
 			return
-		case request.IsAck():
-			d.confirm(request)
-		case request.IsCancel() && request.CSeq().SeqNo == d.invite.CSeq().SeqNo:
-			d.cancel()
+		case request.IsAck() && isClosed(l.placed) && l.conf != nil && !l.conf.isFull():
+			ack := request.Clone()
+			l.post(func() { l.acknowledged(ack) })
+		case request.IsCancel() && l.isAbout(request):
+			l.cancel()
 		}
 		// sipgo invents a tag for each response, its own 487 too, unless the request has one.
-		if to := request.To(); !to.Params.Has("tag") {
-			to.Params.Add("tag", d.tag)
+		if to := request.To(); !to.Params.Has("tag") && l.invite != nil {
+			to.Params.Add("tag", l.tag)
 		}
 	})
 }
 
-// dialogFor returns the request's dialog, which it starts if the request is a new call.
-func (s *Server) dialogFor(request *sipgo.Request) *dialog {
-	key := keyOf(request)
+func isClosed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
+}
+
+// legFor returns the request's leg, which it starts if the request is a new call.
+func (s *Server) legFor(request *sipgo.Request) *leg {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	d := s.dialogs[key]
+	l := s.legAt(keyOf(request))
 	// An INVITE with a To tag that we never gave is taken as a call too: real equipment sends such.
-	isNew := d == nil || d.isOver() && !d.began(request) && tagOf(request, "To") != d.tag
-	if !request.IsInvite() || !isNew || s.stopping.Err() != nil {
-		return d
+	isNew := l == nil || l.gone.Load() && !l.began(request) && tagOf(request, "To") != l.tag
+	if !request.IsInvite() || !isNew || s.stopping.Err() != nil || s.isOurs(request.CallID().Value()) {
+		return l
 	}
-
-	s.serial++
-	s.up++
-	d = newDialog(s, call.Dialog(fmt.Sprint(s.serial)), request, s.up > s.settings.MaxCalls)
-	s.dialogs[key] = d
-	s.calls.Go(func() {
-		d.run()
-		// Until its transactions time out, a late message must not be taken for a new call.
-		time.AfterFunc(sipgo.Timer_B, func() { s.forget(key, d) })
+	l = s.newIncoming(request)
+	s.open(func(c *conference) {
+		defer func() {
+			if !isClosed(l.placed) { // by a panic
+				close(l.placed)
+				s.vacate(l)
+			}
+		}()
+		c.place(l)
 	})
-	return d
-}
-
-// connect makes a call one that can be acted on.
-func (s *Server) connect(d *dialog) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	s.answered[d.id] = d
-}
-
-var errNotUp = errors.New("the call is not an answered SIP call, or it has ended")
-
-// errand has an answered call's own goroutine do something.
-func (s *Server) errand(id call.Dialog, do func(*dialog) error) (err error) {
-	s.mu.Lock()
-	d := s.answered[id]
-	s.mu.Unlock()
-	if d == nil {
-		return errNotUp
-	}
-	result := make(chan error, 1)
-	select {
-	case d.errands <- func() { result <- do(d) }:
-	case <-d.over:
-		return errNotUp
-	}
-	select {
-	case err = <-result:
-		return err
-	case <-d.over:
-		return errNotUp
-	}
-}
-
-// vacate frees a call's place.
-func (s *Server) vacate(id call.Dialog) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.answered, id)
-	s.up--
-}
-
-func (s *Server) forget(key dialogKey, d *dialog) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.dialogs[key] == d {
-		delete(s.dialogs, key)
-	}
+	return l
 }
 
 // handle takes each request that begins a transaction.
@@ -144,19 +108,54 @@ func (s *Server) handle(request *sipgo.Request, tx *sipgo.ServerTx) {
 
 func (s *Server) dispatch(t transaction) {
 	s.mu.Lock()
-	d, available := s.dialogs[keyOf(t.request)], s.up < s.settings.MaxCalls && s.stopping.Err() == nil
+	l, available := s.legAt(keyOf(t.request)), s.up < s.settings.MaxCalls && s.stopping.Err() == nil
 	s.mu.Unlock()
 
 	switch method := t.request.Method; {
-	case d == nil && method == sipgo.OPTIONS && available:
-		t.reply(sipgo.StatusOK, sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Accept", "application/sdp, multipart/mixed"))
-	case d == nil && (method == sipgo.OPTIONS || method == sipgo.INVITE):
+	case method == sipgo.INVITE && tagOf(t.request, "To") == "" && s.isOurs(t.request.CallID().Value()):
+		t.reply(sipgo.StatusLoopDetected)
+	case l == nil && method == sipgo.OPTIONS && available && s.hasDesk():
+		t.reply(sipgo.StatusOK, sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Supported", supported), sipgo.NewHeader("Accept", "application/sdp, multipart/mixed"))
+	case l == nil && (method == sipgo.OPTIONS || method == sipgo.INVITE):
 		t.reply(sipgo.StatusServiceUnavailable) // so that the network sends its calls elsewhere
 	case !slices.Contains(strings.Split(allow, ", "), string(method)):
 		t.reply(sipgo.StatusMethodNotAllowed, sipgo.NewHeader("Allow", allow))
-	case d == nil || !d.deliver(t):
+	case l != nil && method == sipgo.CANCEL && l.isAbout(t.request): // it has overtaken its INVITE
+		t.reply(sipgo.StatusOK)
+	case l == nil || method == sipgo.CANCEL:
 		t.reply(sipgo.StatusCallTransactionDoesNotExists)
+	default:
+		l.deliver(t)
 	}
+}
+
+// deliver hands a request to the leg's goroutine.
+func (l *leg) deliver(t transaction) {
+	serve, refusal := l.serve, sipgo.StatusCallTransactionDoesNotExists
+	isFirst := l.began(t.request) && !l.opened.Swap(true)
+	if isFirst {
+		serve, refusal = l.open, sipgo.StatusServiceUnavailable
+	}
+	switch {
+	case !l.awaitPlace():
+	case l.conf.isFull() && !isFirst && t.request.Method != sipgo.BYE:
+		refusal = sipgo.StatusInternalServerError
+	case l.conf.post(func() {
+		if l.gone.Load() {
+			t.reply(refusal)
+		} else {
+			serve(t)
+		}
+	}):
+		return
+	}
+	t.reply(refusal)
+}
+
+// awaitPlace reports whether the leg has found its call.
+func (l *leg) awaitPlace() bool {
+	<-l.placed
+	return l.conf != nil
 }
 
 // transaction is a request and the means to answer it.
@@ -166,6 +165,11 @@ type transaction struct {
 }
 
 var reasons = map[int]string{
+	sipgo.StatusTrying:                       "Trying",
+	sipgo.StatusAccepted:                     "Accepted",
+	sipgo.StatusForbidden:                    "Forbidden",
+	sipgo.StatusBusyHere:                     "Busy Here",
+	sipgo.StatusRequestPending:               "Request Pending",
 	sipgo.StatusRinging:                      "Ringing",
 	sipgo.StatusOK:                           "OK",
 	sipgo.StatusMethodNotAllowed:             "Method Not Allowed",

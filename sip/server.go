@@ -1,16 +1,22 @@
 package sip
 
 import (
+	"cmp"
 	"context"
+	"crypto/tls"
 	"fmt"
 	"log/slog"
 	"net"
+	"os"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
+	"golang.org/x/sync/singleflight"
 
 	"spillway/internal/call"
+	"spillway/sip/internal/switchboard"
 	"spillway/sip/internal/wire"
 )
 
@@ -20,6 +26,8 @@ type Reporter interface {
 	Report(event call.Event)
 	// Raw gives a message as it arrived, over UDP, TCP or TLS.
 	Raw(transport, peer string, message []byte)
+	// Trouble raises a subject's alarm or, given nil, clears it.
+	Trouble(subject string, err error)
 }
 
 // Server answers calls.
@@ -30,31 +38,50 @@ type Server struct {
 	out      Reporter
 	log      *slog.Logger
 
+	domain string      // of the ids that it makes
+	mark   string      // ends each Call-ID that it makes
+	tls    *tls.Config // nil without a certificate
+
 	transports            *sipgo.TransportLayer
 	transactions          *sipgo.TransactionLayer
 	endpoints             []Endpoint
 	ports                 ports
+	board                 *switchboard.Board // nil if it answers calls itself
+	called                sync.Map           // the addresses that it has called
+	dialling              singleflight.Group
 	strangers, handshakes atomic.Int64
 
-	mu       sync.Mutex
-	dialogs  map[dialogKey]*dialog // those that are up, and for a while those that were
-	answered map[call.Dialog]*dialog
-	up       int
-	serial   int
+	mu sync.Mutex
+	directory
 
-	stopping, closed context.Context
-	stop, close      context.CancelFunc
-	calls, loops     sync.WaitGroup
+	// In the order in which they end: new calls are refused, last words are given up, sockets close.
+	stopping, parting, closed context.Context
+	stop, part, close         context.CancelFunc
+	calls, loops              sync.WaitGroup
 }
+
+// partingWait is how long a server that is stopping awaits the answers to its BYEs.
+const partingWait = 2 * time.Second
 
 // Listen starts a server. When it returns, every endpoint is taking calls.
 func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Server, error) {
 	tuneSipgo()
 	s := &Server{
 		settings: settings, rules: rules, fetcher: newFetcher(rules), out: out, log: log, ports: ports{PortRange: settings.RTPPorts},
-		dialogs: map[dialogKey]*dialog{}, answered: map[call.Dialog]*dialog{},
+		directory: newDirectory(), mark: "@" + newTag(), domain: settings.Domain,
+	}
+	if s.domain == "" {
+		host, _ := os.Hostname()
+		s.domain = cmp.Or(host, "spillway.invalid")
+	}
+	if settings.TLS != nil {
+		var err error
+		if s.tls, err = settings.TLS.Load(); err != nil {
+			return nil, fmt.Errorf("sip.tls: %w", err)
+		}
 	}
 	s.stopping, s.stop = context.WithCancel(context.Background())
+	s.parting, s.part = context.WithCancel(context.Background())
 	s.closed, s.close = context.WithCancel(context.Background())
 
 	s.transports = sipgo.NewTransportLayer(net.DefaultResolver, wire.NewParser(), nil)
@@ -62,11 +89,17 @@ func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Se
 	s.transactions = sipgo.NewTransactionLayer(s.transports)
 	s.transactions.OnRequest(s.handle)
 
+	s.mu.Lock() // a call that comes to the first endpoint waits until all are known
+	defer s.mu.Unlock()
 	for _, endpoint := range settings.Listen {
 		if err := s.listen(endpoint); err != nil {
-			s.Close()
+			s.stop()
+			s.close()
 			return nil, fmt.Errorf("sip.listen %s: %w: choose an address of this machine and a free port", endpoint, err)
 		}
+	}
+	if len(settings.Positions) > 0 {
+		s.openBoard()
 	}
 	return s, nil
 }
@@ -78,18 +111,15 @@ func (s *Server) listen(endpoint Endpoint) error {
 			return err
 		}
 		_ = conn.SetReadBuffer(4 << 20) // room for a burst of calls; the system may allow less
-		s.serve(Endpoint{"udp", addrOf(conn.LocalAddr())}, conn.Close, func() error {
-			return s.transports.ServeUDP(datagrams{conn, s})
-		})
+		reading := make(chan struct{})  // only then can sipgo send from it
+		socket := datagrams{conn, s, sync.OnceFunc(func() { close(reading) })}
+		s.serve(Endpoint{"udp", addrOf(conn.LocalAddr())}, conn.Close, func() error { return s.transports.ServeUDP(socket) })
+		<-reading
 		return nil
 	}
 	connections, loop := streams{server: s, slots: make(chan struct{}, maxConnections)}, s.transports.ServeTCP
 	if endpoint.Network == "tls" {
-		var err error
-		if connections.tls, err = s.settings.TLS.Load(); err != nil {
-			return err
-		}
-		loop = s.transports.ServeTLS
+		connections.tls, loop = s.tls, s.transports.ServeTLS
 	}
 	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(endpoint.Addr))
 	if err != nil {
@@ -119,7 +149,9 @@ func (s *Server) Close() {
 	s.mu.Lock()
 	s.stop()
 	s.mu.Unlock()
+	defer time.AfterFunc(partingWait, s.part).Stop()
 	s.calls.Wait()
+	s.part()
 	s.close()
 	s.loops.Wait()
 	s.fetcher.client.CloseIdleConnections()

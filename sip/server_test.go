@@ -52,6 +52,8 @@ func (s *story) Raw(_, _ string, message []byte) {
 	s.raw.Write(message)
 }
 
+func (s *story) Trouble(string, error) {}
+
 func (s *story) Report(event call.Event) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
@@ -78,6 +80,12 @@ func (s *story) String() string {
 		lines = append(lines, s.tell(r))
 	}
 	return strings.Join(lines, "; ")
+}
+
+func (s *story) retell(tell func(call.Record) string) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.tell = tell
 }
 
 func howItWent(r call.Record) string {
@@ -118,7 +126,7 @@ func newBench(t *testing.T, network string, adjust func(*Settings)) bench {
 
 func newBenchWith(t *testing.T, network string, adjust func(*Settings), rules Rules) bench {
 	t.Helper()
-	settings := Settings{Listen: []Endpoint{{network, netip.MustParseAddrPort("127.0.0.1:0")}}, RTPPorts: PortRange{20000, 29999}, MaxCalls: 100, ProbeEvery: time.Hour}
+	settings := Settings{Listen: []Endpoint{{network, netip.MustParseAddrPort("127.0.0.1:0")}}, RTPPorts: PortRange{20000, 29999}, MaxCalls: 100, MaxTestCalls: 10, ProbeEvery: time.Hour}
 	if adjust != nil {
 		adjust(&settings)
 	}
@@ -165,19 +173,29 @@ func (b bench) caller() *sim.Caller {
 	return c
 }
 
+// callerFrom calls from another of loopback's addresses.
+func (b bench) callerFrom(ip net.IP) *sim.Caller {
+	endpoint := b.server.Endpoints()[0]
+	dialer := net.Dialer{LocalAddr: &net.TCPAddr{IP: ip}}
+	if endpoint.Network == "udp" {
+		dialer.LocalAddr = &net.UDPAddr{IP: ip}
+	}
+	conn, err := dialer.Dial(endpoint.Network, endpoint.Addr.String())
+	if err != nil {
+		b.Skipf("this system has one loopback address only: %v", err)
+	}
+	c, err := sim.CallerOn(conn, endpoint.Network, "3035550100")
+	b.must(err)
+	b.Cleanup(c.Close)
+	return c
+}
+
 // awaitRequest returns the server's next request of a method, which it answers.
 func (b bench) awaitRequest(c *sim.Caller, method string) sim.Message {
-	for {
-		m := b.got(c.Receive())
-		if strings.HasPrefix(m.Start, method+" ") {
-			reply := "SIP/2.0 200 OK\r\n"
-			for _, name := range []string{"Via", "From", "To", "Call-ID", "CSeq"} {
-				reply += name + ": " + m.Header.Get(name) + "\r\n"
-			}
-			b.must(c.Send(reply + "Content-Length: 0\r\n\r\n"))
-			return m
-		}
-	}
+	b.Helper()
+	m := b.got(c.Expect(method))
+	b.must(c.Reply(m, 200, ""))
+	return m
 }
 
 func ringLong(s *Settings) { s.AnswerAfter = time.Hour }
@@ -307,7 +325,7 @@ func TestRefusedCallsAreRecorded(t *testing.T) {
 		first, second := b.caller(), b.caller()
 		b.got(second.Ask("OPTIONS", "", 200))
 		b.got(first.Ask("INVITE", first.Offer("18"), 488))
-		refused := number + " ended refused [refused with 488: the caller offers no G.711 audio over plain RTP]"
+		refused := number + " ended refused [refused with 488: the caller offers no G.711 audio over RTP, or over SRTP with a key]"
 		b.expect(refused)
 		b.must(first.Dial()) // the same Call-ID tries again
 		b.got(second.Ask("OPTIONS", "", 503))
@@ -375,7 +393,7 @@ func TestPanicEndsOneCall(t *testing.T) {
 	b.expect(number + " active")
 	b.mu.Lock()
 	b.fault = func(event call.Event) {
-		if _, ok := event.(call.Answer); ok {
+		if _, ok := event.(call.Attendance); ok {
 			panic("a fault")
 		}
 	}

@@ -10,11 +10,13 @@ import (
 	"net"
 	"net/netip"
 	"os"
+	"regexp"
 	"sync"
 	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
+	"spillway/sip/internal/secure"
 	"spillway/sip/internal/wire"
 )
 
@@ -39,23 +41,36 @@ var tuneSipgo = sync.OnceFunc(func() {
 	sipgo.SetDefaultLogger(slog.New(slog.DiscardHandler))
 })
 
-// admit journals a message and returns it repaired, or nil if it is not SIP.
+// admit journals a message and returns it repaired, or nil if it is not SIP or not wanted. A peer
+// that may not call is heard only within the calls that we have made to it.
 func (s *Server) admit(raw []byte, path wire.Path) []byte {
+	if !s.isAllowed(path.From.Addr()) && !bytes.Contains(raw, []byte(s.mark)) {
+		s.ignore(path.From)
+		return nil
+	}
 	repaired := wire.Repair(raw, path)
-	if repaired != nil && !bytes.HasPrefix(repaired, []byte("OPTIONS ")) { // probes come every few seconds for ever
+	if repaired != nil && !isProbe(repaired) { // probes come every few seconds for ever
 		s.guard(func() { s.out.Raw(path.Transport, path.From.String(), s.keepable(raw, repaired)) })
 	}
 	return repaired
 }
 
-// keepable returns a copy of as much of a message as the centre has agreed to keep.
+// isProbe reports whether a message is an OPTIONS, or the response to one.
+func isProbe(repaired []byte) bool {
+	head, _, _ := bytes.Cut(repaired, []byte("\r\n\r\n"))
+	return probeSeq.Match(head)
+}
+
+var probeSeq = regexp.MustCompile(`(?i)\ncseq: \d+ OPTIONS\r`)
+
+// keepable returns a copy of as much of a message as the centre has agreed to keep, and no SRTP key.
 func (s *Server) keepable(raw, repaired []byte) []byte {
 	if !s.rules.Telematics.AcceptCrashData && !bytes.HasSuffix(repaired, []byte("Content-Length: 0\r\n\r\n")) {
 		if message, err := wire.NewParser().ParseSIP(repaired); err == nil {
 			raw = withoutCrashData(raw, message)
 		}
 	}
-	return bytes.Clone(raw)
+	return secure.Mask(raw)
 }
 
 func addrOf(a net.Addr) netip.AddrPort {
@@ -65,20 +80,18 @@ func addrOf(a net.Addr) netip.AddrPort {
 
 type datagrams struct {
 	net.PacketConn
-	server *Server
+	server  *Server
+	reading func()
 }
 
 func (d datagrams) ReadFrom(p []byte) (int, net.Addr, error) {
-	for {
+	for d.reading(); ; {
 		n, from, err := d.PacketConn.ReadFrom(p)
 		if errors.Is(err, net.ErrClosed) {
 			return 0, nil, err
 		}
 		if err != nil { // Windows reports an ICMP error for an earlier send this way
 			time.Sleep(time.Millisecond)
-			continue
-		}
-		if !d.server.knows(addrOf(from)) {
 			continue
 		}
 		repaired := d.server.admit(p[:n], wire.Path{Transport: "UDP", From: addrOf(from), To: addrOf(d.LocalAddr())})
@@ -105,13 +118,15 @@ func (l streams) Accept() (net.Conn, error) {
 			time.Sleep(errorPause)
 			continue
 		}
-		if !l.server.knows(addrOf(conn.RemoteAddr())) {
+		peer := addrOf(conn.RemoteAddr())
+		if _, called := l.server.called.Load(peer.Addr()); !called && !l.server.isAllowed(peer.Addr()) {
+			l.server.ignore(peer)
 			conn.Close()
 			continue
 		}
 		select {
 		case l.slots <- struct{}{}:
-			return l.newStream(conn), nil
+			return l.wrap(conn), nil
 		default:
 			conn.Close()
 		}
@@ -130,18 +145,18 @@ type stream struct {
 	err      error
 }
 
-func (l streams) newStream(conn net.Conn) *stream {
-	stop := context.AfterFunc(l.server.closed, func() { conn.Close() })
-	c := &stream{
-		Conn: conn, server: l.server, deadline: time.Now().Add(firstMessageWait),
-		path:    wire.Path{Transport: "TCP", From: addrOf(conn.RemoteAddr()), To: addrOf(conn.LocalAddr())},
-		release: sync.OnceFunc(func() { stop(); <-l.slots }),
-	}
+func (l streams) wrap(conn net.Conn) *stream {
+	path := wire.Path{Transport: "TCP", From: addrOf(conn.RemoteAddr()), To: addrOf(conn.LocalAddr())}
 	if l.tls != nil { // the handshake is part of the first read, and shares its deadline
-		c.Conn, c.path.Transport = tls.Server(conn, l.tls), "TLS"
-		_ = conn.SetWriteDeadline(c.deadline) // a failure shows in the handshake
+		_ = conn.SetWriteDeadline(time.Now().Add(firstMessageWait)) // a failure shows in the handshake
+		conn, path.Transport = tls.Server(conn, l.tls), "TLS"
 	}
-	return c
+	return l.server.newStream(conn, path, func() { <-l.slots })
+}
+
+func (s *Server) newStream(conn net.Conn, path wire.Path, release func()) *stream {
+	stop := context.AfterFunc(s.closed, func() { conn.Close() })
+	return &stream{Conn: conn, server: s, path: path, deadline: time.Now().Add(firstMessageWait), release: sync.OnceFunc(func() { stop(); release() })}
 }
 
 func (c *stream) Read(p []byte) (int, error) {

@@ -3,6 +3,8 @@ package sip
 import (
 	"fmt"
 	"net/netip"
+	"strconv"
+	"strings"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
@@ -14,7 +16,7 @@ import (
 // the first hop is followed.
 type watched struct {
 	monitor           *Monitor
-	id                call.Dialog
+	call              *watchedCall
 	serial            int
 	callID, callerTag string
 	hop               wire.Path
@@ -22,19 +24,18 @@ type watched struct {
 	unloaded          uint32 // of the last request whose body was read
 	branch            string
 
+	label    legLabel // if it is Spillway that called
+	party    call.Party
+	focus    focus
+	replaced *watched
+	referral string
+
 	caller, callee party
 
 	answered, cancelled, challenged, over bool
 }
 
-func newWatched(m *Monitor, id call.Dialog, invite *sipgo.Request, path wire.Path) *watched {
-	w := &watched{
-		monitor: m, id: id, serial: m.serial, callID: invite.CallID().Value(), callerTag: tagOf(invite, "From"),
-		hop: path, seq: invite.CSeq().SeqNo, unloaded: invite.CSeq().SeqNo, branch: branchOf(invite),
-	}
-	w.caller, w.callee = party{dialog: id, role: call.RoleCaller}, party{dialog: id, role: call.RoleCallTaker}
-	return w
-}
+func (w *watched) isDialled() bool { return w.label.of != "" }
 
 // isFollowedBy reports whether an INVITE is a new attempt after this one has ended.
 func (w *watched) isFollowedBy(invite *sipgo.Request) bool {
@@ -53,11 +54,10 @@ func (w *watched) onFirstHop(path wire.Path) bool {
 
 func (w *watched) request(request *sipgo.Request, path wire.Path) {
 	byCaller := w.sentByCaller(request)
-	if seq := request.CSeq().SeqNo; byCaller && seq > w.unloaded && request.Method != sipgo.ACK {
+	byParty := byCaller != w.isDialled() // and not by the centre's server
+	if seq := request.CSeq().SeqNo; byParty && w.party.Role.SeeksHelp() && seq > w.unloaded && request.Method != sipgo.ACK {
 		w.unloaded = seq
-		if load := w.monitor.rules.unload(w.id, request); !load.isEmpty() {
-			w.monitor.report(load.Carried)
-		}
+		w.call.unload(w, request)
 	}
 	switch request.Method {
 	case sipgo.CANCEL:
@@ -66,11 +66,7 @@ func (w *watched) request(request *sipgo.Request, path wire.Path) {
 			w.monitor.afterTimeout(w.giveUp)
 		}
 	case sipgo.BYE:
-		reason := call.Released
-		if byCaller {
-			reason = call.CallerHungUp
-		}
-		w.end(reason, byCaller && (w.cancelled || !w.answered && w.caller.ear == nil))
+		w.hungUp(byParty)
 	case sipgo.INVITE:
 		if w.challenged && byCaller && request.CSeq().SeqNo > w.seq {
 			w.seq, w.branch, w.challenged = request.CSeq().SeqNo, branchOf(request), false
@@ -78,6 +74,25 @@ func (w *watched) request(request *sipgo.Request, path wire.Path) {
 		w.takeSession(request, path, byCaller)
 	case sipgo.ACK, sipgo.UPDATE, sipgo.PRACK:
 		w.takeSession(request, path, byCaller)
+	case sipgo.REFER, sipgo.NOTIFY:
+		w.followReferral(request, byParty)
+	}
+}
+
+func (w *watched) hungUp(byParty bool) {
+	if byParty {
+		w.end(call.CallerHungUp, w.cancelled || !w.answered && w.caller.ear == nil || w.call.answered && w.call.waiting)
+	} else {
+		w.end(call.Released, false)
+	}
+}
+
+func (w *watched) followReferral(request *sipgo.Request, byParty bool) {
+	if request.Method == sipgo.REFER && !byParty {
+		w.referral = clip(wire.ParseAddress(valueOf(request, "Refer-To")).URI)
+	} else if status := referOutcome(request); byParty && w.referral != "" && status/100 == 2 {
+		w.monitor.report(call.Passed{Dialog: w.call.id, To: w.referral})
+		w.end(call.Transferred, false)
 	}
 }
 
@@ -91,26 +106,44 @@ func (w *watched) response(response *sipgo.Response, path wire.Path) {
 	case !opening || w.answered || status < 200:
 	case status < 300:
 		w.answered = true
-		w.monitor.report(call.Answer{Dialog: w.id})
+		w.call.connect(w)
 	case w.cancelled || status == sipgo.StatusRequestTerminated:
-		w.end(call.CallerHungUp, true)
-	case status == sipgo.StatusUnauthorized || status == sipgo.StatusProxyAuthRequired || status == statusIntervalTooSmall:
+		w.end(call.CallerHungUp, !w.isDialled())
+	case isChallenge(status) || w.isDialled() && status == sipgo.StatusUnsupportedMediaType:
 		w.challenged = true // the same call tries again at once
 		w.monitor.afterTimeout(w.giveUp)
 	default:
-		w.monitor.report(call.Warning{Dialog: w.id, Text: fmt.Sprintf("refused with %d", status)})
-		w.end(call.Refused, false)
+		w.refused(response)
 	}
 }
 
 const statusIntervalTooSmall = 422 // RFC 4028
+
+func isChallenge(status int) bool {
+	return status == sipgo.StatusUnauthorized || status == sipgo.StatusProxyAuthRequired || status == statusIntervalTooSmall
+}
+
+func (w *watched) refused(response *sipgo.Response) {
+	status := response.StatusCode
+	text, reason := fmt.Sprintf("refused with %d", status), call.Refused
+	if why, err := strconv.Unquote(strings.TrimPrefix(valueOf(response, "Warning"), refusalPrefix)); err == nil {
+		text += ": " + clip(why)
+	}
+	if w.isDialled() {
+		text, reason = fmt.Sprintf("%s did not answer: it %s", nameFor(w.party), text), whyMissed(w.party, status)
+	}
+	if !w.label.hunting {
+		w.monitor.report(call.Warning{Dialog: w.call.id, Text: text})
+	}
+	w.end(reason, false)
+}
 
 // giveUp ends a call whose last word was a CANCEL or a challenge.
 func (w *watched) giveUp() {
 	switch {
 	case w.over || w.answered:
 	case w.cancelled:
-		w.end(call.CallerHungUp, true)
+		w.end(call.CallerHungUp, !w.isDialled())
 	case w.challenged:
 		w.end(call.Refused, false)
 	}
@@ -139,8 +172,12 @@ func (w *watched) finishAudio() {
 }
 
 func (w *watched) end(reason call.EndReason, abandoned bool) {
+	w.close()
+	w.call.lost(w, call.Hangup{Reason: reason, Abandoned: abandoned})
+}
+
+func (w *watched) close() {
 	w.over = true
 	w.finishAudio()
-	w.monitor.report(call.Hangup{Dialog: w.id, Reason: reason, Abandoned: abandoned})
-	w.monitor.end(w)
+	w.monitor.forget(w)
 }

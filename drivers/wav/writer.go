@@ -7,25 +7,34 @@ import (
 	"math"
 )
 
+const sampleBytes, headerBytes = 2, 44
+
 // Write writes samples as a 16-bit mono WAV file at SampleRate.
 func Write(w io.Writer, samples []int16) error {
-	const sampleBytes, headerBytes = 2, 44
-	if int64(len(samples)) > (math.MaxUint32-headerBytes)/sampleBytes {
+	if err := WriteHeader(w, 1, int64(len(samples))); err != nil {
+		return err
+	}
+	return binary.Write(w, le, samples)
+}
+
+// WriteHeader writes the start of a 16-bit file at SampleRate, with so many samples in each channel.
+// Its size is always the same, so a file that grows can have it written again.
+func WriteHeader(w io.Writer, channels int, samples int64) error {
+	frameBytes := uint32(channels) * sampleBytes
+	if samples > int64((math.MaxUint32-headerBytes)/frameBytes) {
 		return errors.New("the audio is too long for a WAV file")
 	}
-	dataBytes := uint32(len(samples)) * sampleBytes
+	dataBytes := uint32(samples) * frameBytes
 
 	h := le.AppendUint32([]byte("RIFF"), headerBytes-chunkHeaderBytes+dataBytes)
 	h = le.AppendUint32(append(h, "WAVEfmt "...), plainFormatBytes)
 	h = le.AppendUint16(h, tagPCM)
-	h = le.AppendUint16(h, 1) // channels
+	h = le.AppendUint16(h, uint16(channels))
 	h = le.AppendUint32(h, SampleRate)
-	h = le.AppendUint32(h, SampleRate*sampleBytes)
-	h = le.AppendUint16(h, sampleBytes)
+	h = le.AppendUint32(h, SampleRate*frameBytes)
+	h = le.AppendUint16(h, uint16(frameBytes))
 	h = le.AppendUint16(h, 8*sampleBytes)
 	h = le.AppendUint32(append(h, "data"...), dataBytes)
-	if _, err := w.Write(h); err != nil {
-		return err
-	}
-	return binary.Write(w, le, samples)
+	_, err := w.Write(h)
+	return err
 }

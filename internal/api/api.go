@@ -25,14 +25,6 @@ type Store interface {
 	Revisions(ctx context.Context, id string, after, limit int) ([]journal.Revision, error)
 }
 
-// Actions are what a client can have done to an open call. An error says why it cannot be done now.
-type Actions interface {
-	Rebid(id string) error
-	Send(id, text string) error
-	QueryTTY(id string) error
-	RequestCrashData(id string) error
-}
-
 // New returns the handler of every route.
 func New(store Store, actions Actions, board *health.Board) http.Handler {
 	mux := http.NewServeMux()
@@ -44,9 +36,14 @@ func New(store Store, actions Actions, board *health.Board) http.Handler {
 	mux.Handle("POST /v1/calls/{id}/messages", route(calls.message))
 	mux.Handle("POST /v1/calls/{id}/tty-query", calls.action(actions.QueryTTY))
 	mux.Handle("POST /v1/calls/{id}/crash-data", calls.action(actions.RequestCrashData))
-	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) {
-		return map[string]any{"links": board.Links(), "alarms": board.Alarms()}, nil
-	}))
+	mux.Handle("POST /v1/calls/{id}/case-number", route(calls.caseNumber))
+	mux.Handle("POST /v1/calls/{id}/callback", route(calls.callBack))
+	mux.Handle("POST /v1/calls/{id}/parties", route(calls.addParty))
+	mux.Handle("POST /v1/calls/{id}/transfer", route(calls.transfer))
+	mux.Handle("POST /v1/calls/{id}/hold", calls.action(func(id string) error { return actions.Hold(id, true) }))
+	mux.Handle("POST /v1/calls/{id}/resume", calls.action(func(id string) error { return actions.Hold(id, false) }))
+	mux.Handle("POST /v1/calls/{id}/release", route(calls.release))
+	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) { return board.Status(), nil }))
 	mux.Handle("GET /healthz", route(func(*http.Request) (any, error) {
 		status, alarms := "ok", board.Alarms()
 		if len(alarms) > 0 {

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -54,6 +55,48 @@ func (onlyFirst) Rebid(id string) error {
 func (o onlyFirst) Send(id, _ string) error          { return o.Rebid(id) }
 func (o onlyFirst) RequestCrashData(id string) error { return o.Rebid(id) }
 func (o onlyFirst) QueryTTY(id string) error         { return o.Rebid(id) }
+
+func (onlyFirst) SetCaseNumber(_, number string) error         { return echo(number) }
+func (onlyFirst) AddParty(_, to string, listenOnly bool) error { return echo(to, listenOnly) }
+func (onlyFirst) Transfer(_, to string, byREFER bool) error    { return echo(to, byREFER) }
+func (onlyFirst) Hold(_ string, on bool) error                 { return echo(on) }
+func (onlyFirst) Release(_ string, party *int) error           { return echo(*cmp.Or(party, new(-1))) }
+func (o onlyFirst) CallBack(id, position string, toVehicle bool) (string, error) {
+	return fmt.Sprint(position, " ", toVehicle), o.Rebid(id)
+}
+
+// echo refuses with an action's arguments, so that the answer shows them.
+func echo(arguments ...any) error { return fmt.Errorf("%v", arguments) }
+
+func TestCallControl(t *testing.T) {
+	handler, _ := serve(t, 2)
+	for _, tc := range []struct{ path, body, want string }{
+		{"1/callback", "", `202 {"id":" false","status":"accepted"}`},
+		{"1/callback", `{"position": "03", "to": "vehicle"}`, `202 {"id":"03 true"`},
+		{"1/callback", `{"to": "3035550100"}`, "400"},
+		{"2/callback", "", "409"},
+		{"9/callback", "", "404"},
+		{"1/parties", `{"to": " 02 ", "listen_only": true}`, `409 {"error":"[02 true]"}`},
+		{"1/parties", `{"to": 2}`, "400"},
+		{"1/parties", "", "400"},
+		{"1/transfer", `{"to": "02"}`, `409 {"error":"[02 false]"}`},
+		{"1/transfer", `{"to": "02", "method": "REFER"}`, `409 {"error":"[02 true]"}`},
+		{"1/transfer", `{"to": "02", "method": "blind"}`, "400"},
+		{"1/hold", "", `409 {"error":"[true]"}`},
+		{"1/resume", "", `409 {"error":"[false]"}`},
+		{"1/release", "", `409 {"error":"[-1]"}`},
+		{"1/release", `{"party": 0}`, `409 {"error":"[0]"}`},
+		{"1/case-number", `{"case_number": "A-0042"}`, `409 {"error":"[A-0042]"}`},
+		{"1/case-number", `{"case_number": "A\u001b"}`, "400"},
+		{"1/case-number", `{"case_number": "` + strings.Repeat("1", maxCaseNumber+1) + `"}`, "400"},
+	} {
+		w := httptest.NewRecorder()
+		handler.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "http://localhost/v1/calls/"+tc.path, strings.NewReader(tc.body)))
+		if got := fmt.Sprint(w.Code, " ", w.Body); !strings.HasPrefix(got, tc.want) {
+			t.Errorf("%+v: got %s", tc, got)
+		}
+	}
+}
 
 func TestMessageBody(t *testing.T) {
 	handler, _ := serve(t, 1)

@@ -165,7 +165,12 @@ func (d *Daemon) startSIP(c *config.Config) error {
 	for _, endpoint := range d.SIP {
 		d.log.Info("SIP listening", "address", endpoint.String())
 	}
-	d.log.Warn("sip.answer is auto: calls are answered with no person on the line, which is for a bench only")
+	if len(c.SIP.Positions) == 0 {
+		d.log.Warn("sip.answer is auto: calls are answered with no person on the line, which is for a bench only")
+		return nil
+	}
+	d.board.Show("positions", func() any { return server.Desks() })
+	d.board.Show("waiting", func() any { return server.Waiting() })
 	return nil
 }
 

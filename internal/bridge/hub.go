@@ -92,6 +92,12 @@ func (h *hub) Raw(transport, peer string, message []byte) {
 	h.post(arrival{input: journal.Input{Source: "sip/" + strings.ToLower(transport), Peer: peer, Bytes: message}})
 }
 
+// Trouble takes an alarm from the SIP server.
+func (h *hub) Trouble(subject string, err error) { h.board.Set(subject, err) }
+
+// consult runs a task on the hub's goroutine, and returns when all before it is stored.
+func (h *hub) consult(task func(now call.Moment)) { h.store(arrival{task: task}) }
+
 func (h *hub) stop() error {
 	close(h.quit)
 	<-h.done

@@ -2,11 +2,7 @@ package call
 
 func (in *Invite) apply(t *Tracker) {
 	facts := in.Facts
-	for _, l := range in.Locations {
-		if l.displaces(facts.Location) {
-			facts.Location = l
-		}
-	}
+	facts.Location = in.Best()
 	r := report{Facts: &facts}
 	e := t.find(r)
 	if e == nil {
@@ -26,6 +22,16 @@ func (in *Invite) apply(t *Tracker) {
 	t.refile(e)
 }
 
+// Best returns the best of its locations.
+func (in *Invite) Best() (best Location) {
+	for _, l := range in.Locations {
+		if l.displaces(best) {
+			best = l
+		}
+	}
+	return best
+}
+
 // lateSpill returns a spill with the INVITE's own number that went to a call just ended. When a
 // caller hangs up and dials again at once, nothing tells whose it was, so both calls get it.
 func (t *Tracker) lateSpill(r report) *Spill {
@@ -37,11 +43,20 @@ func (t *Tracker) lateSpill(r report) *Spill {
 	return nil
 }
 
-func (a Answer) apply(t *Tracker) {
-	if e := t.byDialog[a.Dialog]; e != nil && e.State == Ringing {
-		t.revise(e)
-		e.State, e.AnsweredAt = Active, t.now.Wall
+func (o Outgoing) apply(t *Tracker) {
+	e := t.begin()
+	e.State, e.Outgoing, e.Dialled = Ringing, true, o.Number
+	e.learn(&Facts{CallID: o.CallID, IncidentID: o.IncidentID, Caller: Caller{Callback: o.Number}}, true)
+	e.memo.Dialog, t.byDialog[o.Dialog] = o.Dialog, e
+	t.hear(e)
+	if o.After != "" {
+		e.Linked = []Link{{o.After, CallBack}}
 	}
+	if first := t.byID[o.After]; first != nil && len(first.Linked) < maxLinks {
+		first.Linked = append(first.Linked, Link{e.ID, CallBack})
+		t.revise(first)
+	}
+	t.refile(e)
 }
 
 func (h Hangup) apply(t *Tracker) {
@@ -52,6 +67,7 @@ func (h Hangup) apply(t *Tracker) {
 	if h.Reason == Refused && e.memo.Shown { // a desk has the call all the same, or will when the network tries again
 		t.revise(e)
 		e.State, e.memo.Dialog = Active, ""
+		e.dismiss(t.now.Wall)
 		delete(t.byDialog, h.Dialog)
 		t.hear(e)
 		return
@@ -81,6 +97,39 @@ func (typing Typing) apply(t *Tracker) {
 func (s Sending) apply(t *Tracker) { t.amend(s.Dialog, func(r *Record) { r.transcribe(s.Message) }) }
 func (s Silence) apply(t *Tracker) { t.amend(s.Dialog, func(r *Record) { r.Silent = s.Silent }) }
 func (q Queried) apply(t *Tracker) { t.amend(q.Dialog, func(r *Record) { r.TTYQuery = q.TTYQuery }) }
+
+func (p Taping) apply(t *Tracker) { t.amend(p.Dialog, func(r *Record) { r.Recording = p.File }) }
+
+func (p Passed) apply(t *Tracker) {
+	t.amend(p.Dialog, func(r *Record) { r.Transfers = append(r.Transfers, Transfer{t.now.Wall, p.To}) })
+}
+
+func (p Pressed) apply(t *Tracker) {
+	t.amend(p.Dialog, func(r *Record) { r.Digits = r.Digits[max(len(r.Digits)-maxDigits+1, 0):] + string(p.Digit) })
+}
+
+func (c CaseNumber) apply(t *Tracker) {
+	if e := t.byID[c.ID]; e != nil {
+		t.revise(e)
+		e.Kind, e.Telematics = Telematics, e.Telematics.With(&TelematicsData{CaseNumber: c.Text})
+	}
+}
+
+// Record returns a call that the tracker still follows, or nil. It is valid until the tracker's next use.
+func (t *Tracker) Record(id string) *Record {
+	if e := t.byID[id]; e != nil {
+		return &e.Record
+	}
+	return nil
+}
+
+// IDOf returns the id of a dialog's record.
+func (t *Tracker) IDOf(d Dialog) string {
+	if e := t.byDialog[d]; e != nil {
+		return e.ID
+	}
+	return ""
+}
 
 // DialogOf returns a call's dialog, if that is up.
 func (t *Tracker) DialogOf(id string) Dialog {

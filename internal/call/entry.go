@@ -14,6 +14,7 @@ const (
 	maxMessages  = 2000
 	maxWarnings  = 50
 	maxLinks     = 8
+	maxDigits    = 64 // the latest are kept
 )
 
 // entry is a call that the tracker still follows.

@@ -29,7 +29,7 @@ type Erase struct {
 	Link, Position string
 }
 
-// Dialog names a SIP dialog, uniquely among those that are up.
+// Dialog names a SIP call, with all its legs, uniquely among those that are up.
 type Dialog string
 
 // Invite is a new incoming SIP dialog.
@@ -39,9 +39,43 @@ type Invite struct {
 	Parties []Party
 }
 
-// Answer is the 200 that connects a dialog.
-type Answer struct {
+// Outgoing is a call that the centre makes, to reach a caller again.
+type Outgoing struct {
+	Dialog             Dialog
+	After              string // the id of the call that it follows
+	Number             string
+	CallID, IncidentID string
+}
+
+// Attendance says who is on a dialog's call, whenever that changes.
+type Attendance struct {
+	Dialog  Dialog
+	Parties []Party // all that have been on it, each always at the same index
+	Waiting bool    // for someone to answer, or to answer again
+	Held    bool
+}
+
+// Passed says that a call has been transferred.
+type Passed struct {
 	Dialog Dialog
+	To     string
+}
+
+// Pressed is a key on the caller's keypad.
+type Pressed struct {
+	Dialog Dialog
+	Digit  byte
+}
+
+// Taping says that a call's audio is going to a file.
+type Taping struct {
+	Dialog Dialog
+	File   string
+}
+
+// CaseNumber is a telematics provider's reference, as a call taker heard it.
+type CaseNumber struct {
+	ID, Text string
 }
 
 // Hangup is the end of a dialog.

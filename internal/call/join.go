@@ -109,6 +109,8 @@ func (e *entry) sharesPANI(r report, pani string) bool {
 // admits reports whether nothing rules out that the report is about this call.
 func (e *entry) admits(r report) bool {
 	switch {
+	case e.Outgoing:
+		return false // ALI is about a call that came in
 	case r.spill == nil:
 		return e.memo.Dialog == "" && !e.contradicts(r) // each dialog is a call of its own
 	case e.State == Ended && e.hasSpill():

@@ -20,8 +20,11 @@ type Record struct {
 	TTY       bool      `json:"tty,omitempty"`
 	Silent    bool      `json:"silent,omitempty"` // the caller has made no sound since the answer
 	TTYQuery  TTYQuery  `json:"tty_query,omitzero"`
+	Held      bool      `json:"held,omitempty"`
+	Digits    string    `json:"digits,omitempty"` // the keys that the caller has pressed
 	Outgoing  bool      `json:"outgoing,omitempty"`
 	Dialled   string    `json:"dialled,omitempty"`
+	Recording string    `json:"recording,omitempty"` // the name of its WAV file
 
 	StartedAt  time.Time `json:"started_at,omitzero"`
 	AnsweredAt time.Time `json:"answered_at,omitzero"`
@@ -92,16 +95,20 @@ type EndReason string
 
 // The reasons for which a call ends.
 const (
-	Erased       EndReason = "erased"         // the CPE cleared its position
-	Idle         EndReason = "idle"           // no erase came, and no report for a long time
-	CallerHungUp EndReason = "caller_hung_up" // BYE or CANCEL from the caller
-	Released     EndReason = "released"       // BYE from the answering side
-	Refused      EndReason = "refused"        // a final response other than 200
-	NoAck        EndReason = "no_ack"         // the caller never confirmed the answer, and sent no audio
-	Unreachable  EndReason = "unreachable"    // the far end stopped sending audio and answering signalling
-	Shutdown     EndReason = "shutdown"       // the daemon was stopped
-	Interrupted  EndReason = "interrupted"    // the daemon, or its handling of this call, failed
-	Summarised   EndReason = "cdr"            // the call detail record says so
+	Erased       EndReason = "erased"          // the CPE cleared its position
+	Idle         EndReason = "idle"            // no erase came, and no report for a long time
+	CallerHungUp EndReason = "caller_hung_up"  // BYE or CANCEL from the caller
+	Released     EndReason = "released"        // BYE from the answering side
+	Refused      EndReason = "refused"         // a final response other than 200
+	NoAck        EndReason = "no_ack"          // the caller never confirmed the answer, and sent no audio
+	Unreachable  EndReason = "unreachable"     // the far end stopped sending audio and answering signalling
+	Expired      EndReason = "session_expired" // the far end let its session timer run out, and sends no audio
+	Transferred  EndReason = "transferred"     // the network took the call elsewhere, at our REFER
+	Busy         EndReason = "busy"            // of a call back
+	Unanswered   EndReason = "no_answer"       // of a call back
+	Shutdown     EndReason = "shutdown"        // the daemon was stopped
+	Interrupted  EndReason = "interrupted"     // the daemon, or its handling of this call, failed
+	Summarised   EndReason = "cdr"             // the call detail record says so
 	EndOfCapture EndReason = "end_of_capture"
 )
 
@@ -129,25 +136,6 @@ type Agency struct {
 	Phone string `json:"phone,omitempty"`
 }
 
-// Party is someone on a SIP call.
-type Party struct {
-	Role Role   `json:"role"`
-	URI  string `json:"uri,omitempty"`
-	Name string `json:"name,omitempty"`
-}
-
-// Role is the part that someone has in a call.
-type Role string
-
-// The roles.
-const (
-	RoleCaller    Role = "caller"
-	RoleCallTaker Role = "call_taker"
-	RoleOperator  Role = "operator" // of a telematics provider
-	RoleVehicle   Role = "vehicle"
-	RoleSystem    Role = "system"
-)
-
 // Transfer is a call's being passed to another desk or agency.
 type Transfer struct {
 	At time.Time `json:"at,omitzero"`
@@ -168,4 +156,5 @@ const (
 	SameCallID   LinkReason = "same_call_id"
 	SameCallback LinkReason = "same_callback"
 	SamePANI     LinkReason = "same_pani"
+	CallBack     LinkReason = "call_back" // one is the centre's call to the other's caller
 )

@@ -69,6 +69,10 @@ func (e *entry) doubt(warning string) bool {
 
 // move shows the call at the spill's position.
 func (t *Tracker) move(e *entry, s *Spill) {
+	if e.hasDesk() {
+		e.memo.Link = s.Link
+		return
+	}
 	if s.Position == "" && e.Position != "" || s.Damaged && e.memo.Sound {
 		return // the position was lost, or may be the very byte that is wrong
 	}

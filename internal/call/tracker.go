@@ -151,6 +151,7 @@ func (t *Tracker) hear(e *entry) {
 func (t *Tracker) end(e *entry, reason EndReason) {
 	t.revise(e)
 	e.State, e.EndReason, e.EndedAt = Ended, reason, t.now.Wall
+	e.dismiss(t.now.Wall)
 }
 
 // finish ends a call to which no more spills can belong.

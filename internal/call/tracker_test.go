@@ -213,7 +213,7 @@ func TestOneCallOneRecord(t *testing.T) {
 		"idle": {steps{home("01", ann, "12"), home("02", bob, "9"), 20 * time.Minute, home("02", bob, "9"), 20 * time.Minute},
 			"ended ann/ @01 12; active bob/ @02 9"},
 
-		"spill, then INVITE":  {steps{phaseII("01", ann, pani1, 38), invite("a", ann, ""), Answer{"a"}, bye("a")}, "ended ann/p1 @01 caller38 sip"},
+		"spill, then INVITE":  {steps{phaseII("01", ann, pani1, 38), invite("a", ann, ""), Attendance{Dialog: "a"}, bye("a")}, "ended ann/p1 @01 caller38 sip"},
 		"INVITE, then spill":  {steps{invite("a", ann, ""), phaseII("01", ann, pani1, 38)}, "ringing ann/p1 @01 caller38 sip"},
 		"INVITE from a pANI":  {steps{invite("a", "", pani1), phaseII("01", ann, pani1, 38)}, "ringing ann/p1 @01 caller38 sip"},
 		"from a plain pANI":   {steps{invite("a", plainPANI, ""), phaseI("01", "", plainPANI)}, "ringing /plain @01 tower30 sip"},
@@ -221,7 +221,7 @@ func TestOneCallOneRecord(t *testing.T) {
 		"no service, by pANI": {steps{phaseI("01", noService, pani1), invite("a", "", pani1)}, "ringing nsi/p1 @01 tower30 sip"},
 		"no service, in doubt": {steps{phaseI("01", noService, pani1), invite("a", noService, "")},
 			"active nsi/p1 @01 tower30 ~2; ringing nsi/ @ sip ~1"},
-		"a dialog outlives erase and idle": {steps{invite("a", ann, ""), Answer{"a"}, home("01", ann, "12"), erase("01"), 5 * time.Hour, EndOfInput{}},
+		"a dialog outlives erase and idle": {steps{invite("a", ann, ""), Attendance{Dialog: "a"}, home("01", ann, "12"), erase("01"), 5 * time.Hour, EndOfInput{}},
 			"active ann/ @01 12 sip"},
 		"two dialogs of one PBX": {steps{invite("a", ann, ""), home("01", ann, "12"), invite("b", ann, ""), home("02", ann, "12")},
 			"ringing ann/ @01 12 sip ~2; ringing ann/ @02 12 sip ~1"},
@@ -266,7 +266,7 @@ func TestOneCallOneRecord(t *testing.T) {
 		"a dialog that lost its BYE": {steps{invite("a", ann, ""), phaseII("01", ann, pani1, 38), erase("01"), time.Hour, phaseI("01", ann, pani1), invite("b", ann, "")},
 			"ringing ann/p1 @01 caller38 sip ~2; ringing ann/p1 @01 tower30 sip ~1"},
 		"a rebid after an hour's talk": {steps{invite("a", ann, ""), phaseI("01", ann, pani1), time.Hour, phaseII("01", ann, pani1, 38)}, "ringing ann/p1 @01 caller38 sip"},
-		"refused, and tried again": {steps{home("01", ann, "12"), invite("a", ann, ""), Hangup{Dialog: "a", Reason: Refused}, invite("b", ann, ""), Answer{"b"}},
+		"refused, and tried again": {steps{home("01", ann, "12"), invite("a", ann, ""), Hangup{Dialog: "a", Reason: Refused}, invite("b", ann, ""), Attendance{Dialog: "b"}},
 			"active ann/ @01 12 sip"},
 
 		"a rebid of a call that a crash cut off": {steps{invite("a", ann, ""), home("01", ann, "12"), restart{}, home("01", ann, "12")},
@@ -275,7 +275,7 @@ func TestOneCallOneRecord(t *testing.T) {
 			"active ann/p1 @01 caller38; ended bob/ @02 9"},
 		"restart keeps the idle time": {steps{home("01", ann, "12"), 20 * time.Minute, restart{}, 11 * time.Minute}, "ended ann/ @01 12"},
 		"restart keeps who is shown":  {steps{home("01", ann, "12"), home("01", bob, "9"), erase("01"), restart{}, erase("01")}, "active ann/ @01 12; ended bob/ @01 9"},
-		"restart cuts a dialog":       {steps{invite("a", ann, ""), Answer{"a"}, restart{}}, "ended ann/ @ sip"},
+		"restart cuts a dialog":       {steps{invite("a", ann, ""), Attendance{Dialog: "a"}, restart{}}, "ended ann/ @ sip"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			if got := newCentre().play(tc.steps...).summary(); got != tc.want {
@@ -290,7 +290,7 @@ func TestRecordOfAWholeCall(t *testing.T) {
 		return Typing{"a", []Message{{From: RoleCaller, Via: TTY, Turn: turn, Text: text}}}
 	}
 	c := newCentre().play(
-		invite("a", ann, ""), time.Second, Answer{"a"}, phaseI("01", ann, pani1), phaseI("01", ann, pani1),
+		invite("a", ann, ""), time.Second, Attendance{Dialog: "a"}, phaseI("01", ann, pani1), phaseI("01", ann, pani1),
 		time.Second, phaseII("01", ann, pani1, 38), typed(0, "HEL"), typed(1, "X"), typed(0, "HELP GA"), typed(1, ""), bye("a"))
 	r := c.records[0]
 	r.Raw = ""
@@ -300,7 +300,7 @@ func TestRecordOfAWholeCall(t *testing.T) {
 		`"started_at":"2026-03-09T10:00:00Z","answered_at":"2026-03-09T10:00:01Z","ended_at":"2026-03-09T10:00:02Z","updated_at":"2026-03-09T10:00:02Z",` +
 		`"kind":"wireless","position":"01","caller":{"callback":"3035550101","can_call_back":true,"pani":"3035110177"},"location":` + fix +
 		`,"locations":[{"describes":"tower","at":"2026-03-09T10:00:01Z","lat":30},` + fix + `],` +
-		`"parties":[{"role":"caller"}],"transcript":[{"from":"caller","via":"tty","text":"HELP GA"}]}`
+		`"parties":[{"role":"caller","state":"left","left_at":"2026-03-09T10:00:02Z"}],"transcript":[{"from":"caller","via":"tty","text":"HELP GA"}]}`
 	if diff := cmp.Diff(want, string(got)); diff != "" {
 		t.Error(diff)
 	}

@@ -3,6 +3,7 @@ package health
 
 import (
 	"log/slog"
+	"maps"
 	"slices"
 	"strings"
 	"sync"
@@ -22,11 +23,12 @@ type Board struct {
 	mu     sync.Mutex
 	alarms map[string]Alarm
 	links  []*Link
+	parts  map[string]func() any
 }
 
 // NewBoard returns a board that logs each alarm once when it is raised and once when it clears.
 func NewBoard(log *slog.Logger) *Board {
-	return &Board{log: log, alarms: map[string]Alarm{}}
+	return &Board{log: log, alarms: map[string]Alarm{}, parts: map[string]func() any{}}
 }
 
 // Set raises a subject's alarm or, given nil, clears it.
@@ -59,4 +61,23 @@ func (b *Board) Alarms() []Alarm {
 	}
 	slices.SortFunc(alarms, func(a, b Alarm) int { return strings.Compare(a.Subject, b.Subject) })
 	return alarms
+}
+
+// Show adds a part to the status, which is asked for afresh each time.
+func (b *Board) Show(name string, part func() any) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.parts[name] = part
+}
+
+// Status returns the links, the alarms and every other part, by name.
+func (b *Board) Status() map[string]any {
+	status := map[string]any{"links": b.Links(), "alarms": b.Alarms()}
+	b.mu.Lock()
+	parts := maps.Clone(b.parts)
+	b.mu.Unlock()
+	for name, part := range parts {
+		status[name] = part()
+	}
+	return status
 }

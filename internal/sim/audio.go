@@ -2,6 +2,7 @@ package sim
 
 import (
 	"context"
+	"net"
 	"slices"
 	"time"
 
@@ -39,7 +40,7 @@ func (c *Caller) Play(ctx context.Context, packets [][]byte, interval time.Durat
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for _, packet := range packets {
-		if _, err := c.rtp.WriteToUDP(packet, c.media); err != nil {
+		if _, err := c.rtp.WriteToUDP(packet, c.Media()); err != nil {
 			return err
 		}
 		select {
@@ -64,3 +65,16 @@ func (c *Caller) Hear() (*rtp.Packet, error) {
 	packet := &rtp.Packet{}
 	return packet, packet.Unmarshal(buf[:n])
 }
+
+// Flush drops the packets that have come and not been heard.
+func (c *Caller) Flush() {
+	buf := make([]byte, 1500)
+	for err := error(nil); err == nil; {
+		if err = c.rtp.SetReadDeadline(time.Now().Add(time.Millisecond)); err == nil {
+			_, err = c.rtp.Read(buf)
+		}
+	}
+}
+
+// Media returns where the server takes RTP.
+func (c *Caller) Media() *net.UDPAddr { return c.media.Load() }

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 )
 
@@ -18,14 +19,15 @@ import (
 type Caller struct {
 	Number, CallID string
 
-	conn    net.Conn
-	reader  *bufio.Reader
-	network string
-	rtp     *net.UDPConn
-	to      string // the To header, with the server's tag once that is known
-	seq     int
-	branch  string       // of the last INVITE
-	media   *net.UDPAddr // where the server takes RTP
+	conn         net.Conn
+	reader       *bufio.Reader
+	network      string
+	rtp          *net.UDPConn
+	target, from string
+	to           string // the To header, with the server's tag once that is known
+	seq          int
+	branch       string                      // of the last INVITE
+	media        atomic.Pointer[net.UDPAddr] // where the server takes RTP
 }
 
 // Message is a SIP message that the caller has received.
@@ -55,6 +57,7 @@ func CallerOn(conn net.Conn, network, number string) (*Caller, error) {
 	return &Caller{
 		Number: number, CallID: rand.Text(), conn: conn, reader: bufio.NewReaderSize(conn, 1<<16),
 		network: network, rtp: rtp, to: "<urn:service:sos>",
+		target: "urn:service:sos", from: "<sip:" + number + "@network.example>;tag=caller",
 	}, nil
 }
 
@@ -86,10 +89,10 @@ func (c *Caller) Request(method, body string) string {
 		c.seq++
 	}
 	lines := []string{
-		method + " urn:service:sos SIP/2.0",
+		method + " " + c.target + " SIP/2.0",
 		fmt.Sprintf("Via: SIP/2.0/%s %s;branch=%s", strings.ToUpper(c.network), c.conn.LocalAddr(), branch),
 		"Max-Forwards: 70",
-		fmt.Sprintf("From: <sip:%s@network.example>;tag=caller", c.Number),
+		"From: " + c.from,
 		"To: " + to,
 		"Call-ID: " + c.CallID,
 		fmt.Sprintf("CSeq: %d %s", c.seq, method),
@@ -130,12 +133,51 @@ func (c *Caller) Receive() (Message, error) {
 
 	if strings.HasPrefix(m.Start, "SIP/2.0 200") && strings.HasSuffix(m.Header.Get("CSeq"), "INVITE") {
 		c.to = m.Header.Get("To")
-		if found := mediaAddress.FindStringSubmatch(m.Body); found != nil {
-			port, _ := strconv.Atoi(found[2])
-			c.media = &net.UDPAddr{IP: net.ParseIP(found[1]), Port: port}
-		}
+	}
+	if strings.HasPrefix(m.Start, "SIP/2.0 ") {
+		c.aimAudio(m.Body)
 	}
 	return m, err
+}
+
+func (c *Caller) aimAudio(description string) {
+	if found := mediaAddress.FindStringSubmatch(description); found != nil {
+		port, _ := strconv.Atoi(found[2])
+		c.media.Store(&net.UDPAddr{IP: net.ParseIP(found[1]), Port: port})
+	}
+}
+
+// Expect returns the next request with this method, and passes over any other message.
+func (c *Caller) Expect(method string) (Message, error) {
+	for {
+		m, err := c.Receive()
+		if err != nil {
+			return m, fmt.Errorf("waiting for %s: %w", method, err)
+		}
+		if strings.HasPrefix(m.Start, method+" ") {
+			return m, nil
+		}
+	}
+}
+
+// Reply answers a request. A body is sent as SDP.
+func (c *Caller) Reply(request Message, status int, body string, headers ...string) error {
+	lines := []string{fmt.Sprintf("SIP/2.0 %d Simulated", status), "To: " + tagged(request.Header.Get("To"))}
+	for _, name := range []string{"Via", "From", "Call-ID", "CSeq"} {
+		lines = append(lines, name+": "+request.Header.Get(name))
+	}
+	if body != "" {
+		lines = append(lines, "Content-Type: application/sdp")
+	}
+	lines = append(append(lines, headers...), fmt.Sprintf("Contact: <sip:%s@%s>", c.Number, c.conn.LocalAddr()))
+	return c.Send(strings.Join(append(lines, "Content-Length: "+strconv.Itoa(len(body)), "", body), "\r\n"))
+}
+
+func tagged(address string) string {
+	if strings.Contains(address, ";tag=") {
+		return address
+	}
+	return address + ";tag=phone"
 }
 
 // Await returns the response with this status to the last request of this method. Any other final

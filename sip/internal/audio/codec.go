@@ -40,7 +40,20 @@ var ulawSamples, alawSamples = func() (u, a [256]int16) {
 	return u, a
 }()
 
-func (l Law) appendSamples(samples []int16, payload []byte) []int16 {
+// LawOf returns the law of a payload type, or nothing if it is none of these codecs'.
+func LawOf(payloadType uint8, codecs []Codec) Law {
+	for _, list := range [...][]Codec{codecs, Static} { // some senders use the static ones regardless
+		for _, codec := range list {
+			if codec.PayloadType == payloadType {
+				return codec.Law
+			}
+		}
+	}
+	return ""
+}
+
+// AppendSamples decodes a payload.
+func (l Law) AppendSamples(samples []int16, payload []byte) []int16 {
 	table := &ulawSamples
 	if l == ALaw {
 		table = &alawSamples

@@ -7,6 +7,15 @@ func Power(dBm0 float64) float64 {
 	return 32767 * 32767 / 2 * math.Pow(10, (dBm0-3.14)/10)
 }
 
+// MeanSquare returns the power of some samples.
+func MeanSquare(samples []int16) float64 {
+	var sum int64
+	for _, s := range samples {
+		sum += int64(s) * int64(s)
+	}
+	return float64(sum) / float64(max(len(samples), 1))
+}
+
 var (
 	whisper = Power(-50)
 	loud    = Power(-30)
@@ -31,11 +40,7 @@ func (m *Meter) Write(samples []int16) {
 	if m.Heard {
 		return
 	}
-	var sum int64
-	for _, s := range samples {
-		sum += int64(s) * int64(s)
-	}
-	power := float64(sum) / float64(len(samples))
+	power := MeanSquare(samples)
 	if power > loud || power > whisper && m.floor > 0 && power > aboveFloor*m.floor {
 		m.run += len(samples)
 	} else {
@@ -46,7 +51,7 @@ func (m *Meter) Write(samples []int16) {
 	}
 	// Digital silence is a gap in the line, and says nothing of its hiss. Where the floor starts
 	// from it all the same, the first hiss counts as sound, which is the safer mistake.
-	if m.floor == 0 || power < m.floor && sum > 0 {
+	if m.floor == 0 || power < m.floor && power > 0 {
 		m.floor = max(power, 1)
 	}
 }

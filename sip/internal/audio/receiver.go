@@ -69,13 +69,11 @@ type packet struct {
 
 // NewReceiver returns a receiver of the static codecs.
 func NewReceiver(sink Sink) *Receiver {
-	return &Receiver{sink: sink, codecs: Static}
+	return &Receiver{sink: sink}
 }
 
-// Expect adds the negotiated codecs to the static ones, which some senders use regardless.
-func (r *Receiver) Expect(codecs []Codec) {
-	r.codecs = slices.Concat(codecs, Static)
-}
+// Expect adds the negotiated codecs to the static ones.
+func (r *Receiver) Expect(codecs []Codec) { r.codecs = codecs }
 
 // IsRTP reports whether a datagram can be RTP, rather than RTCP (RFC 5761 section 4) or STUN.
 func IsRTP(datagram []byte) bool {
@@ -90,8 +88,8 @@ func (r *Receiver) Receive(datagram []byte, now time.Duration) {
 		return
 	}
 	p := packet{ssrc: in.SSRC, seq: in.SequenceNumber, timestamp: in.Timestamp, payload: in.Payload, at: now}
-	if i := slices.IndexFunc(r.codecs, func(c Codec) bool { return c.PayloadType == in.PayloadType }); i >= 0 && len(p.payload) > 0 {
-		p.law = r.codecs[i].Law
+	if len(p.payload) > 0 {
+		p.law = LawOf(in.PayloadType, r.codecs)
 	}
 	switch ahead := int16(p.seq - r.next); {
 	case !r.heard:
@@ -199,7 +197,7 @@ func (r *Receiver) play(p packet) {
 		}
 		WriteSilence(r.sink, gap-lost)
 	}
-	r.samples = p.law.appendSamples(r.samples[:0], p.payload)
+	r.samples = p.law.AppendSamples(r.samples[:0], p.payload)
 	r.sink.Write(r.samples)
 	r.timed, r.due = true, p.timestamp+uint32(len(p.payload))
 	r.lastSize, r.lastAt, r.missing, r.filled = len(p.payload), p.at, 0, 0

@@ -155,13 +155,13 @@ func TestLawsAgreeWithSox(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		samples := law.appendSamples(nil, codes)
+		samples := law.AppendSamples(nil, codes)
 		for i, sample := range samples {
 			if sample != int16(want[2*i])|int16(want[2*i+1])<<8 {
 				t.Fatalf("%s code %#02x gives %d", law, i, sample)
 			}
 		}
-		if again := law.appendSamples(nil, law.appendPayload(nil, samples)); fmt.Sprint(again) != fmt.Sprint(samples) {
+		if again := law.AppendSamples(nil, law.appendPayload(nil, samples)); fmt.Sprint(again) != fmt.Sprint(samples) {
 			t.Errorf("%s does not encode what it decodes", law)
 		}
 	}

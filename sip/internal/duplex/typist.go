@@ -37,6 +37,7 @@ type Typist struct {
 	tones    []int16 // what is left of the first
 	restarts int     // how often it has given way
 	collided bool
+	bridged  bool // other parties' audio goes out between our bursts
 
 	gate      gate
 	toneAt    time.Duration // the caller's last tone
@@ -73,7 +74,7 @@ func (t *Typist) Typed(text string) {
 // perhaps, our echo.
 func (t *Typist) Hear(samples []int16) bool {
 	p := packet{samples: samples, size: len(samples)}
-	if len(t.queue) == 0 && t.now >= t.turnUntil && t.gate.echo == nil {
+	if len(t.queue) == 0 && t.now >= t.turnUntil && t.gate.echo == nil && !t.bridged {
 		return t.gate.hear(p)
 	}
 	var isTone bool
@@ -108,7 +109,8 @@ func (t *Typist) Collided() bool {
 
 // Next returns the next 20 ms of tones, or nil between bursts, when the line is free for speech.
 // With the last of a message it returns that message. One that a hold cuts short starts again after it.
-func (t *Typist) Next(onHold bool) (tones []int16, sent *Message) {
+// Speech is what goes out in place of nil.
+func (t *Typist) Next(speech []int16, onHold bool) (tones []int16, sent *Message) {
 	if t.now += audio.PacketTime; onHold {
 		t.tones, t.since, t.toneAt = nil, t.now, t.now
 	}
@@ -119,7 +121,7 @@ func (t *Typist) Next(onHold bool) (tones []int16, sent *Message) {
 		t.tones = append(t.tones, make([]int16, audio.PacketSamples-len(t.tones)%audio.PacketSamples)...)
 	}
 	if t.tones == nil {
-		t.gate.send(audio.Silence(), false)
+		t.relay(speech)
 		return nil, nil
 	}
 	tones, t.tones = t.tones[:audio.PacketSamples], t.tones[audio.PacketSamples:]
@@ -129,4 +131,16 @@ func (t *Typist) Next(onHold bool) (tones []int16, sent *Message) {
 		t.wait()
 	}
 	return tones, sent
+}
+
+// relay notes other parties' audio, since the tones of a desk's own TTY can come back too. Those
+// that follow the caller's closely may be the caller's own, echoed by the desk, and shut no gate.
+func (t *Typist) relay(speech []int16) {
+	isTone := false
+	if audio.MeanSquare(speech) > faintest {
+		t.bridged = true
+		_, isTone = measurePacket(speech)
+	}
+	const echoTime = longestEcho * time.Second / perSecond
+	t.gate.send(speech, isTone && t.now >= t.turnUntil && (t.toneAt == 0 || t.now-t.toneAt >= echoTime))
 }

@@ -70,7 +70,7 @@ func (l *line) run(at time.Duration, texts ...string) string {
 			}
 		}
 		in := slices.Clone(l.caller[from : from+audio.PacketSamples])
-		tones, _ := l.Next(false)
+		tones, _ := l.Next(audio.Silence(), false)
 		if tones == nil {
 			tones = audio.Silence()
 		} else if slices.Max(in) > 0 {
@@ -169,7 +169,7 @@ func TestVoiceOverOurTypingIsASoundAndOurEchoIsNot(t *testing.T) {
 		typist := New(tty.NewDecoder())
 		typist.Add(Message{Text: "911 GA"})
 		for sent := 0; sent < 50; {
-			heard, _ := typist.Next(false)
+			heard, _ := typist.Next(audio.Silence(), false)
 			if heard == nil {
 				continue
 			}

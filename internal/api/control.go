@@ -1,0 +1,145 @@
+package api
+
+import (
+	"cmp"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+)
+
+const (
+	// MaxMessage is the most characters in one message. A TTY takes a minute and a half to type them.
+	MaxMessage    = 500
+	maxCaseNumber = 64
+	maxBody       = 16 << 10
+)
+
+// Actions are what a client can have done to a call. An error says why it cannot be done now.
+type Actions interface {
+	Rebid(id string) error
+	Send(id, text string) error
+	QueryTTY(id string) error
+	RequestCrashData(id string) error
+	SetCaseNumber(id, number string) error
+
+	// CallBack returns the id of the new call's record.
+	CallBack(id, position string, toVehicle bool) (string, error)
+	AddParty(id, to string, listenOnly bool) error
+	Transfer(id, to string, byREFER bool) error
+	Hold(id string, on bool) error
+	// Release ends the call or, unless party is nil, that party's part in it.
+	Release(id string, party *int) error
+}
+
+// read takes a request's body, which may be empty. The example is shown if it is wrong.
+func read[T any](r *http.Request, example string) (body T, err error) {
+	decoder := json.NewDecoder(http.MaxBytesReader(nil, r.Body, maxBody))
+	decoder.DisallowUnknownFields()
+	if err = decoder.Decode(&body); errors.Is(err, io.EOF) {
+		return body, nil
+	}
+	if _, extra := decoder.Token(); err == nil && !errors.Is(extra, io.EOF) {
+		err = errors.New("there is more after the object")
+	}
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return body, refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("a body may have %d kB", maxBody>>10)}
+	}
+	if err != nil {
+		return body, malformed(err.Error(), example)
+	}
+	return body, nil
+}
+
+func malformed(fault, example string) error {
+	return refusal{http.StatusBadRequest, fault + ": send JSON like " + example}
+}
+
+func (c calls) message(r *http.Request) (any, error) {
+	body, err := read[struct{ Text string }](r, `{"text": "WHERE ARE YOU Q GA"}`)
+	switch text := strings.TrimSpace(body.Text); {
+	case err != nil:
+		return nil, err
+	case utf8.RuneCountInString(text) > MaxMessage:
+		return nil, refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("a message may have %d characters: send it in parts", MaxMessage)}
+	case text == "":
+		return nil, refusal{http.StatusBadRequest, "the message has no text"}
+	default:
+		return c.act(r, func(id string) error { return c.actions.Send(id, text) })
+	}
+}
+
+func (c calls) caseNumber(r *http.Request) (any, error) {
+	const example = `{"case_number": "48213"}`
+	body, err := read[struct {
+		Number string `json:"case_number"`
+	}](r, example)
+	switch number := strings.TrimSpace(body.Number); {
+	case err != nil:
+		return nil, err
+	case number == "" || utf8.RuneCountInString(number) > maxCaseNumber || strings.ContainsFunc(number, unicode.IsControl):
+		return nil, malformed(fmt.Sprintf("a case number is one line of 1 to %d characters", maxCaseNumber), example)
+	default:
+		return c.act(r, func(id string) error { return c.actions.SetCaseNumber(id, number) })
+	}
+}
+
+func (c calls) callBack(r *http.Request) (any, error) {
+	const example = `{"position": "01", "to": "caller"}`
+	body, err := read[struct{ Position, To string }](r, example)
+	if err != nil {
+		return nil, err
+	}
+	if to := cmp.Or(body.To, "caller"); to != "caller" && to != "vehicle" {
+		return nil, malformed("to is caller or vehicle", example)
+	}
+	var newID string
+	_, err = c.act(r, func(id string) (err error) {
+		newID, err = c.actions.CallBack(id, body.Position, body.To == "vehicle")
+		return err
+	})
+	return map[string]string{"status": "accepted", "id": newID}, err
+}
+
+func (c calls) addParty(r *http.Request) (any, error) {
+	const example = `{"to": "02", "listen_only": true}`
+	body, err := read[struct {
+		To         string
+		ListenOnly bool `json:"listen_only"`
+	}](r, example)
+	switch to := strings.TrimSpace(body.To); {
+	case err != nil:
+		return nil, err
+	case to == "":
+		return nil, malformed("it does not say whom to add", example)
+	default:
+		return c.act(r, func(id string) error { return c.actions.AddParty(id, to, body.ListenOnly) })
+	}
+}
+
+func (c calls) transfer(r *http.Request) (any, error) {
+	const example = `{"to": "303-555-0111", "method": "conference"}`
+	body, err := read[struct{ To, Method string }](r, example)
+	switch to, method := strings.TrimSpace(body.To), strings.ToLower(cmp.Or(body.Method, "conference")); {
+	case err != nil:
+		return nil, err
+	case to == "":
+		return nil, malformed("it does not say to whom", example)
+	case method != "conference" && method != "refer":
+		return nil, malformed("method is conference or refer", example)
+	default:
+		return c.act(r, func(id string) error { return c.actions.Transfer(id, to, method == "refer") })
+	}
+}
+
+func (c calls) release(r *http.Request) (any, error) {
+	body, err := read[struct{ Party *int }](r, `{"party": 2}`)
+	if err != nil {
+		return nil, err
+	}
+	return c.act(r, func(id string) error { return c.actions.Release(id, body.Party) })
+}

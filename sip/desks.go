@@ -1,0 +1,166 @@
+package sip
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/internal/call"
+	"spillway/sip/internal/switchboard"
+)
+
+// boardTick is the precision of the queue's times.
+const boardTick = 100 * time.Millisecond
+
+// openBoard starts the queue, and the watch on each desk.
+func (s *Server) openBoard() {
+	q := s.settings.Queue
+	s.board = switchboard.New(switchboard.Rules{RingAll: s.settings.Ring != "longest_idle", RingTime: s.settings.RingTime, Limit: q.Limit, MaxWait: q.MaxWait}, time.Now)
+	for _, p := range s.settings.Positions {
+		s.board.Add(p.Name, p.Lines)
+	}
+	s.start(func() {
+		s.every(boardTick, func() {
+			s.board.Tick()
+			for _, desk := range s.board.Desks() {
+				if desk.Trouble != nil {
+					desk.Trouble = fmt.Errorf("it takes no calls: %w", desk.Trouble)
+				}
+				s.out.Trouble("position/"+desk.Name, desk.Trouble)
+			}
+		})
+	})
+	for i, p := range s.settings.Positions {
+		last := time.Now()
+		s.start(func() {
+			s.every(min(s.settings.ProbeEvery, switchboard.FailedRest), func() {
+				if s.board.Desks()[i].Trouble != nil || time.Since(last) >= s.settings.ProbeEvery {
+					last = time.Now()
+					if trouble := s.knock(p.URI); s.stopping.Err() == nil {
+						s.board.Probed(p.Name, trouble)
+					}
+				}
+			})
+		})
+	}
+}
+
+func (s *Server) every(interval time.Duration, do func()) {
+	ticker := time.NewTicker(interval)
+	defer ticker.Stop()
+	for {
+		select {
+		case <-ticker.C:
+			s.guard(do)
+		case <-s.stopping.Done():
+			return
+		}
+	}
+}
+
+// knock asks a desk whether it is there. Phones refuse an OPTIONS in many ways, and each shows that it is.
+func (s *Server) knock(target Target) error {
+	ctx, cancel := context.WithTimeout(s.stopping, answerWait)
+	defer cancel()
+	w, err := s.wayTo(ctx, target)
+	if err != nil {
+		return err
+	}
+	d := s.dialogTo(target, w, s.newCallID(), sipgo.FromHeader{Address: sipgo.Uri{User: "spillway"}}, true)
+	d.from.Params.Add("tag", newTag())
+	response := s.ask(d, d.request(sipgo.OPTIONS), answerWait)
+	return unless(response != nil && response.StatusCode != sipgo.StatusRequestTimeout, errSilent)
+}
+
+// free gives back a desk's line, if there is one.
+func (s *Server) free(desk *switchboard.Line, busy bool, trouble error) {
+	if desk != nil {
+		s.board.Free(desk, busy, trouble)
+	}
+}
+
+// hasDesk reports whether a call could be answered now, as far as is known.
+func (s *Server) hasDesk() bool {
+	return s.board == nil || slices.ContainsFunc(s.board.Desks(), func(d Desk) bool { return d.Trouble == nil })
+}
+
+// Desk is how a position stands.
+type Desk = switchboard.Status
+
+// Desks returns how each position stands.
+func (s *Server) Desks() []Desk {
+	if s.board == nil {
+		return nil
+	}
+	return s.board.Desks()
+}
+
+// Waiting returns how many calls await a position.
+func (s *Server) Waiting() int {
+	if s.board == nil {
+		return 0
+	}
+	return s.board.Waiting()
+}
+
+// deskOn is whoever sits at a line's position.
+func (s *Server) deskOn(line *switchboard.Line) callee {
+	p := s.settings.Positions[slices.IndexFunc(s.settings.Positions, func(p Position) bool { return p.Name == line.Position() })]
+	return callee{Party: call.Party{Role: call.RoleCallTaker, Position: p.Name}, target: p.URI, secure: p.SRTP, desk: line}
+}
+
+// hunt puts the call in the queue.
+func (c *conference) hunt() {
+	h := &hunter{conference: c}
+	h.place = c.server.board.Join(h, c.order, c.answered)
+	c.ticket, c.waiting, c.held = h.place, true, false
+}
+
+// stopHunting takes it out, and silences the desks that still ring.
+func (c *conference) stopHunting() {
+	if c.ticket != nil {
+		c.server.board.Leave(c.ticket)
+		c.ticket = nil
+	}
+	c.dismiss(c.legsThat(func(l *leg) bool { return l.hunting }))
+}
+
+func (c *conference) ringCallers() {
+	for _, l := range c.legs {
+		l.ring()
+	}
+}
+
+// hunter brings the board's word to a call. That can arrive after the call has left the queue.
+type hunter struct {
+	*conference
+	place *switchboard.Ticket
+}
+
+func (h *hunter) isCurrent() bool { return h.ticket == h.place }
+
+func (h *hunter) Ring(line *switchboard.Line) bool {
+	return h.post(func() {
+		if h.isCurrent() {
+			h.dial(h.server.deskOn(line), departure{hunting: true})
+		} else {
+			h.server.free(line, false, nil)
+		}
+	})
+}
+
+func (h *hunter) Queue() { h.post(h.ringCallers) }
+
+func (h *hunter) Refuse(why string) {
+	h.post(func() {
+		if h.isCurrent() {
+			for _, l := range h.legsThat((*leg).isRinging) {
+				l.refuse(sipgo.StatusServiceUnavailable, why)
+			}
+			h.end(call.Hangup{Reason: call.Refused})
+		}
+	})
+}

@@ -1,0 +1,33 @@
+package sip
+
+// hears is the whole of the mixer's policy. On hold, the two sides talk only among themselves.
+func (c *conference) hears(listener, speaker *leg) bool {
+	speaks := (speaker.up || speaker.isEarly()) && !speaker.party.ListenOnly && !speaker.holds()
+	apart := c.held && listener.seeksHelp() != speaker.seeksHelp() && !listener.party.ListenOnly
+	return listener != speaker && listener.up && speaks && !apart
+}
+
+// patch tells each leg's audio where to go.
+func (c *conference) patch() {
+	helped := c.has((*leg).helps)
+	c.onHold = c.held || helped && !c.has(func(l *leg) bool { return l.helps() && !l.holds() })
+	isAwaited := c.has(func(l *leg) bool { return !l.up && !l.party.ListenOnly }) && !c.has((*leg).isEarly)
+	for _, l := range c.legs {
+		p := patch{name: l.name(), theirs: l.theirs, ourKey: l.author.Key(), up: l.up, signaller: l.peer.Addr()}
+		p.mirror = l.up && c.about.isTest && l.theirs.Loopback != nil
+		for _, listener := range c.legs {
+			if c.hears(listener, l) {
+				p.audience = append(p.audience, &listener.line.mix)
+			}
+		}
+		if c.tape != nil && l.up && !l.party.ListenOnly && !l.holds() {
+			p.audience, p.typed = append(p.audience, c.tape.side(l.seeksHelp())), c.tape.side(false)
+		}
+		if l.seeksHelp() {
+			p.ringback = !helped && !c.automatic && (c.ticket != nil || isAwaited)
+		} else {
+			p.ringback = isAwaited && c.caller() == nil
+		}
+		l.line.apply(p)
+	}
+}

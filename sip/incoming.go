@@ -1,0 +1,245 @@
+package sip
+
+import (
+	"cmp"
+	"fmt"
+	"math/rand/v2"
+	"strconv"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/internal/call"
+	"spillway/sip/internal/body"
+)
+
+const (
+	// transactionWait is how long sipgo may take to find a way to answer an INVITE.
+	transactionWait = 12 * time.Second
+	// ringAgain keeps proxies from giving up on a call that waits (RFC 3261 section 13.3.1.1).
+	ringAgain = time.Minute
+)
+
+// arrival is the part of a leg that a far end's INVITE needs until it is answered.
+type arrival struct {
+	invite   *sipgo.Request // a copy, which no one changes
+	overflow bool           // it came when the server was full
+	isFirst  bool           // of its call
+	replaced *leg
+
+	opened   atomic.Bool // its transaction has been handed over
+	opening  transaction
+	offer    *body.Session
+	receipts []receipt // for its answer
+	rung     bool
+
+	rseq      int  // of our reliable 180, until its PRACK comes
+	offered   bool // that 180 carried our offer
+	answerDue bool
+
+	// A CANCEL and our 200 must not pass each other inside sipgo's transaction.
+	answering sync.Mutex
+	cancelled atomic.Bool
+}
+
+// newIncoming needs the server's lock.
+func (s *Server) newIncoming(invite *sipgo.Request) *leg {
+	l := s.newLeg(keyOf(invite), cmp.Or(tagOf(invite, "To"), newTag()))
+	s.up++
+	l.invite, l.overflow, l.theirSeq = invite.Clone(), s.up > s.settings.MaxCalls, invite.CSeq().SeqNo
+	return l
+}
+
+// began reports whether a request is the leg's first INVITE, or a retransmission of it.
+func (l *leg) began(request *sipgo.Request) bool {
+	return l.isAbout(request) && request.IsInvite() && branchOf(request) == branchOf(l.invite)
+}
+
+// isAbout reports whether a request has the number of the leg's first INVITE.
+func (l *leg) isAbout(request *sipgo.Request) bool {
+	return l.invite != nil && request.CSeq().SeqNo == l.invite.CSeq().SeqNo
+}
+
+// admit makes an INVITE a leg of the call. Its transaction comes later.
+func (c *conference) admit(l *leg, party call.Party, load cargo) {
+	l.conf, l.party, l.receipts, l.offer = c, party, load.receipts, sessionOf(l.invite)
+	l.focus.us = addresses(l.invite, "To")[0].URI
+	l.learnAbilities(l.invite)
+	c.legs = append(c.legs, l)
+	close(l.placed)
+	c.stow(l, l.invite, load)
+	l.timers.wait.set(&c.mailbox, transactionWait, func() {
+		c.warn("the caller's connection closed before it could be answered")
+		l.leave(abandoned, nil)
+	})
+}
+
+var abandoned = call.Hangup{Reason: call.CallerHungUp, Abandoned: true}
+
+// open takes the first INVITE's transaction.
+func (l *leg) open(t transaction) {
+	c := l.conf
+	l.opening = t
+	l.timers.wait.stop()
+	if status, why := l.prepare(); status != 0 {
+		l.refuse(status, why)
+		return
+	}
+	switch {
+	case l.cancelled.Load():
+		l.giveUp()
+	case c.about.isTest:
+		l.answerTest()
+	case c.has((*leg).helps) || c.answered && (c.automatic || l.replaced != nil || !l.seeksHelp()):
+		l.answer()
+	case c.automatic:
+		l.ring()
+		l.timers.session.set(&c.mailbox, c.server.settings.AnswerAfter, c.answerCallers)
+	case c.ticket == nil:
+		c.hunt()
+	case c.has(func(o *leg) bool { return o.rung }):
+		l.ring()
+	}
+}
+
+// prepare opens the audio, or returns the status with which to refuse the call.
+func (l *leg) prepare() (status int, why string) {
+	settings := l.server.settings
+	switch {
+	case l.overflow:
+		return sipgo.StatusServiceUnavailable, fmt.Sprintf("%d calls are up already (sip.max_calls)", settings.MaxCalls)
+	case l.offer != nil && !l.offer.HasAudio():
+		return sipgo.StatusNotAcceptableHere, "the caller offers no G.711 audio over RTP, or over SRTP with a key"
+	case l.conf.about.isTest && !l.server.admitTest(l.conf):
+		return sipgo.StatusBusyHere, fmt.Sprintf("%d test calls are up already (sip.max_test_calls)", settings.MaxTestCalls)
+	}
+	if err := l.openLine(); err != nil {
+		return sipgo.StatusServiceUnavailable, err.Error()
+	}
+	l.theirs = l.offer
+	return 0, ""
+}
+
+// refuse tells the network why, and so does a capture of the call.
+func (l *leg) refuse(status int, why string) {
+	l.conf.warn("refused with %d: %s", status, why)
+	l.leave(call.Hangup{Reason: call.Refused}, func() {
+		l.opening.reply(status, sipgo.NewHeader("Warning", refusalPrefix+strconv.Quote(why)))
+	})
+}
+
+const refusalPrefix = "399 spillway "
+
+// isRinging reports whether the leg is a caller's that can be answered, and has not been.
+func (l *leg) isRinging() bool { return l.opening.tx != nil && !l.up }
+
+// ring sends the first 180. Until then the network may still reroute the call with no one the wiser.
+func (l *leg) ring() {
+	if l.isRinging() && !l.rung {
+		l.rung = true
+		l.keepRinging()
+	}
+}
+
+// keepRinging sends a 180, reliably if the caller insists (RFC 3262).
+func (l *leg) keepRinging() {
+	ringing := l.opening.response(sipgo.StatusRinging, l.contact(), sipgo.NewHeader("Allow", allow))
+	if l.timers.wait.set(&l.conf.mailbox, ringAgain, l.keepRinging); !lists(l.invite, "Require", "100rel") {
+		_ = l.opening.tx.Respond(ringing) // the caller's timers deal with a failure
+		return
+	}
+	if l.timers.resend.isSet() {
+		return
+	}
+	l.rseq = cmp.Or(l.rseq, rand.IntN(1<<30)) + 1
+	ringing.AppendHeader(sipgo.NewHeader("Require", "100rel"))
+	ringing.AppendHeader(sipgo.NewHeader("RSeq", strconv.Itoa(l.rseq)))
+	if l.offer == nil && !l.offered {
+		l.offered = true
+		setBody(ringing, sdp(l.author.Offer()))
+	}
+	_ = l.opening.tx.Respond(ringing) // it is sent again
+	l.repeat(l.opening, ringing, 64*sipgo.T1, func() {})
+}
+
+// prack takes the acknowledgement of our 180, with the answer if that had our offer.
+func (l *leg) prack(t transaction) {
+	if l.rseq == 0 || numberOf(t.request, "RAck") != l.rseq {
+		t.reply(sipgo.StatusCallTransactionDoesNotExists)
+		return
+	}
+	session := sessionOf(t.request)
+	response := t.response(sipgo.StatusOK)
+	if session != nil && session.HasAudio() {
+		if l.theirs != nil { // a new offer
+			setBody(response, sdp(l.author.Answer(session)))
+			l.offered = true
+		}
+		l.theirs = session
+	}
+	_ = t.tx.Respond(response) // the caller's timers deal with a failure
+	if !l.up {
+		if l.timers.resend.stop(); l.answerDue {
+			l.answer()
+		}
+	}
+}
+
+// answerCallers sends 200 on each leg that rings.
+func (c *conference) answerCallers() {
+	for _, l := range c.legsThat((*leg).isRinging) {
+		if !l.gone.Load() {
+			l.ring()
+			l.answer()
+		}
+	}
+}
+
+// answer sends the 200, with any further parts. A PRACK that is owed is given a moment to come first.
+func (l *leg) answer(parts ...body.Part) {
+	if l.timers.resend.isSet() && !l.answerDue {
+		l.answerDue = true
+		l.timers.wait.set(&l.conf.mailbox, 4*sipgo.T1, func() { l.answer(parts...) })
+		return
+	}
+	l.timers.wait.stop()
+	l.answering.Lock()
+	accepted := !l.cancelled.Load() && l.accept(l.opening, l.offer, l.receipts, parts...)
+	l.answering.Unlock()
+	if !accepted {
+		l.giveUp()
+		return
+	}
+	l.connect()
+	if old := l.replaced; old != nil && !old.gone.Load() {
+		l.desk = old.handOverDesk()
+		old.dismiss()
+	}
+}
+
+// cancel is called in the order of arrival, on the goroutine that reads the socket.
+func (l *leg) cancel() {
+	l.answering.Lock()
+	defer l.answering.Unlock()
+	if l.cancelled.Swap(true) {
+		return
+	}
+	go func() {
+		if l.awaitPlace() {
+			l.post(func() {
+				if l.isRinging() {
+					l.giveUp()
+				}
+			})
+		}
+	}()
+}
+
+// giveUp follows a CANCEL. sipgo sends its 200 and then the 487, unless it overtook its INVITE.
+func (l *leg) giveUp() {
+	l.leave(abandoned, func() {
+		time.AfterFunc(sipgo.T1/2, func() { l.opening.reply(sipgo.StatusRequestTerminated) })
+	})
+}

@@ -1,0 +1,135 @@
+package switchboard
+
+import (
+	"slices"
+	"time"
+)
+
+const (
+	// busyRest is how long a desk that says it is busy is left alone. Its phone has calls of its own too.
+	busyRest = 2 * time.Second
+	// FailedRest is how long one that cannot be reached is, unless a new call comes.
+	FailedRest = 5 * time.Second
+)
+
+type desk struct {
+	name     string
+	capacity int
+	lines    []*Line
+
+	idleSince time.Time
+	busyUntil time.Time
+	trouble   error
+	failedAt  time.Time
+}
+
+// Add adds a desk that takes so many calls at once.
+func (b *Board) Add(name string, lines int) {
+	defer b.change()()
+	b.desks = append(b.desks, &desk{name: name, capacity: lines})
+}
+
+// isFreeFor gives each call one try at a desk that has failed, which may be back.
+func (d *desk) isFreeFor(t *Ticket, now time.Time) bool {
+	rested := d.trouble == nil || d.failedAt.Before(t.since) || now.Sub(d.failedAt) >= FailedRest
+	return rested && len(d.lines) < d.capacity && !now.Before(d.busyUntil) &&
+		!slices.ContainsFunc(t.lines, func(l *Line) bool { return l.desk == d })
+}
+
+func (d *desk) isOccupied() bool {
+	return d.trouble == nil && (!d.busyUntil.IsZero() || slices.ContainsFunc(d.lines, func(l *Line) bool { return l.alive }))
+}
+
+func (d *desk) take(t *Ticket) *Line {
+	l := &Line{desk: d, ticket: t}
+	if d.lines = append(d.lines, l); t != nil {
+		t.lines = append(t.lines, l)
+	}
+	return l
+}
+
+// Line is one call's use of a desk.
+type Line struct {
+	desk            *desk
+	ticket          *Ticket
+	alive, answered bool
+}
+
+// Position returns the desk's name.
+func (l *Line) Position() string { return l.desk.name }
+
+func (l *Line) release() {
+	isIt := func(o *Line) bool { return o == l }
+	if l.desk.lines = slices.DeleteFunc(l.desk.lines, isIt); l.ticket != nil {
+		l.ticket.lines = slices.DeleteFunc(l.ticket.lines, isIt)
+	}
+}
+
+// Alerting says that a line's desk is ringing, or that it has answered and its call waits no more.
+func (b *Board) Alerting(l *Line, answered bool) {
+	defer b.change()()
+	l.alive, l.answered, l.desk.trouble, l.desk.busyUntil = true, l.answered || answered, nil, time.Time{}
+	b.waiting = slices.DeleteFunc(b.waiting, func(t *Ticket) bool { return answered && t == l.ticket })
+}
+
+// Free gives a line back. A desk that was busy is left alone for a moment, and one with trouble
+// counts as out of reach.
+func (b *Board) Free(l *Line, busy bool, trouble error) {
+	defer b.change()()
+	d, now := l.desk, b.now()
+	if l.release(); l.answered {
+		d.idleSince = now
+	}
+	if busy {
+		d.trouble, d.busyUntil = nil, now.Add(busyRest)
+	}
+	if trouble != nil {
+		d.trouble, d.failedAt = trouble, now
+	}
+}
+
+// Probed takes the outcome of asking a desk whether it is there.
+func (b *Board) Probed(name string, trouble error) {
+	defer b.change()()
+	for _, d := range b.desks {
+		if d.name == name {
+			if trouble != nil && d.trouble == nil {
+				d.failedAt = b.now()
+			}
+			d.trouble = trouble
+		}
+	}
+}
+
+// Status is how a desk stands.
+type Status struct {
+	Name    string `json:"name"`
+	State   string `json:"state"` // idle, ringing, busy or unreachable
+	Calls   int    `json:"calls"` // that it has answered
+	Trouble error  `json:"-"`
+}
+
+// Desks returns how each desk stands.
+func (b *Board) Desks() []Status {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	all := make([]Status, len(b.desks))
+	for i, d := range b.desks {
+		s := Status{Name: d.name, State: "idle", Trouble: d.trouble}
+		for _, l := range d.lines {
+			if l.answered {
+				s.Calls++
+			}
+		}
+		switch {
+		case d.trouble != nil:
+			s.State = "unreachable"
+		case s.Calls > 0 || b.now().Before(d.busyUntil):
+			s.State = "busy"
+		case len(d.lines) > 0:
+			s.State = "ringing"
+		}
+		all[i] = s
+	}
+	return all
+}

@@ -1,0 +1,47 @@
+package sip
+
+import (
+	"net/url"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/internal/call"
+)
+
+// legHeader goes in each INVITE of ours, so that a capture shows which call it is a leg of.
+const legHeader = "X-Spillway-Leg"
+
+// legLabel is its value.
+type legLabel struct {
+	of       string // the Call-ID of the call's first leg
+	party    call.Party
+	hunting  bool
+	transfer string
+	callBack string // the number
+}
+
+func (b legLabel) String() string {
+	values, flag := url.Values{}, map[bool]string{true: "1"}
+	for key, value := range map[string]string{
+		"of": b.of, "role": string(b.party.Role), "position": b.party.Position, "number": b.party.Number, "transfer": b.transfer, "callback": b.callBack,
+		"listens": flag[b.party.ListenOnly], "hunting": flag[b.hunting],
+	} {
+		if value != "" {
+			values.Set(key, value)
+		}
+	}
+	return values.Encode()
+}
+
+func labelOf(invite *sipgo.Request) legLabel {
+	values, _ := url.ParseQuery(valueOf(invite, legHeader)) // whatever can be read
+	get := func(key string) string { return clip(values.Get(key)) }
+	return legLabel{
+		values.Get("of"),
+		call.Party{
+			Role: call.Role(get("role")), State: call.Calling, URI: clip(invite.Recipient.String()),
+			Number: get("number"), Position: get("position"), ListenOnly: values.Has("listens"),
+		},
+		values.Has("hunting"), get("transfer"), get("callback"),
+	}
+}

@@ -1,0 +1,217 @@
+package sip
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"sync/atomic"
+	"time"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/internal/call"
+	"spillway/sip/internal/body"
+	"spillway/sip/internal/switchboard"
+)
+
+// leg is one party's dialog with Spillway, and its audio. It belongs to its conference's goroutine.
+type leg struct {
+	dialog
+	arrival   // if the far end called
+	departure // if we did
+	server    *Server
+	key       dialogKey
+	tag       string
+	number    int // no other leg has it
+
+	conf   *conference   // set before placed is closed
+	placed chan struct{} // it has a conference
+	gone   atomic.Bool
+
+	party call.Party
+	desk  *switchboard.Line
+	focus focus
+
+	line   *line // nil until it has a port
+	author body.Author
+	theirs *body.Session
+	up     bool
+
+	theirSeq       uint32
+	takesUpdate    bool
+	takesVEDS      bool
+	crashDataAsked bool
+	unacked        unacked
+	settled        bool // the far end has shown that it knows of the answer
+	offering       bool // an offer of ours awaits its answer
+	session        sessionTimer
+	liveness       liveness
+	sending        chan struct{} // closed when our last request has gone out
+
+	timers struct{ resend, wait, probe, session, subscription timer }
+}
+
+func (l *leg) seeksHelp() bool { return l.party.Role.SeeksHelp() }
+
+// helps reports whether the leg's party is there for the caller to talk to.
+func (l *leg) helps() bool { return l.up && !l.seeksHelp() && !l.party.ListenOnly }
+
+// holds reports whether a party of the centre's has put the call on hold at its own phone.
+func (l *leg) holds() bool { return !l.seeksHelp() && l.theirs != nil && !l.theirs.Receives }
+
+// isEarly reports whether a party that we are calling plays something before it answers.
+func (l *leg) isEarly() bool { return !l.up && l.invite == nil && l.theirs != nil && !l.hunting }
+
+func (l *leg) name() string { return nameFor(l.party) }
+
+// nameFor is what a warning calls a party.
+func nameFor(p call.Party) string {
+	switch {
+	case p.Position != "":
+		return "position " + p.Position
+	case p.Role.SeeksHelp():
+		return "the " + string(p.Role)
+	}
+	return p.URI
+}
+
+// post leaves an errand that is dropped if the leg has ended by then.
+func (l *leg) post(errand func()) {
+	l.conf.post(func() {
+		if !l.gone.Load() {
+			errand()
+		}
+	})
+}
+
+// openLine gives the leg a port for its audio.
+func (l *leg) openLine() error {
+	sockets, err := l.server.ports.open(l.local.Addr())
+	if err != nil {
+		return err
+	}
+	l.author.Addr = l.server.advertised(addrOf(sockets.rtp.LocalAddr()), l.party.Position != "")
+	l.author.SessionID = uint64(time.Now().UnixMicro())
+	l.line = l.newLine(sockets)
+	return nil
+}
+
+// connect notes that the leg has been answered, by us or by the far end.
+func (l *leg) connect() {
+	l.up = true
+	l.conf.mark(l.number, call.Connected)
+	if l.seeksHelp() || l.conf.caller() != nil && !l.party.ListenOnly {
+		l.conf.answer()
+		l.conf.record()
+	}
+	l.heardFrom()
+}
+
+// send sends a request, in its turn after our earlier ones. Unless the leg has ended by then, its
+// final response goes to then, as nil if none came.
+func (l *leg) send(request *sipgo.Request, wait time.Duration, then func(*sipgo.Response)) {
+	l.dispatch(request, wait, func(response *sipgo.Response) {
+		if then != nil {
+			l.post(func() { then(response) })
+		}
+	})
+}
+
+// dispatch is send with a then that is always called, on another goroutine.
+func (l *leg) dispatch(request *sipgo.Request, wait time.Duration, then func(*sipgo.Response)) {
+	s, d, earlier, sent := l.server, l.dialog, l.sending, make(chan struct{})
+	l.sending = sent
+	s.start(func() {
+		if earlier != nil {
+			<-earlier
+		}
+		tx, _ := s.begin(s.parting, d.way, request)
+		close(sent)
+		then(s.await(d, tx, wait))
+	})
+}
+
+// dismiss ends the leg from our side, at whatever stage it is.
+func (l *leg) dismiss() {
+	desk := l.handOverDesk()
+	l.close()
+	l.conf.lastWords = append(l.conf.lastWords, func() {
+		switch {
+		case l.up:
+			l.dispatch(l.request(sipgo.BYE), answerWait, func(response *sipgo.Response) {
+				l.server.free(desk, false, unless(response != nil, errSilent))
+			})
+		case l.invite == nil:
+			close(l.withdrawn)
+		case l.opening.tx != nil:
+			l.opening.reply(sipgo.StatusServiceUnavailable)
+		}
+	})
+}
+
+var errSilent = errors.New("it does not answer signalling")
+
+func unless(fine bool, err error) error {
+	if fine {
+		return nil
+	}
+	return err
+}
+
+// handOverDesk makes it someone else's job to free the line. Until the answer it is the INVITE's.
+func (l *leg) handOverDesk() (desk *switchboard.Line) {
+	if l.up {
+		desk, l.desk = l.desk, nil
+	}
+	return desk
+}
+
+// drop ends a leg whose far end has failed.
+func (l *leg) drop(reason call.EndReason, what string) {
+	switch {
+	case !l.seeksHelp():
+		l.conf.warn("%s %s, and was dropped from the call", l.name(), what)
+		l.server.free(l.handOverDesk(), false, fmt.Errorf("it %s", what))
+	case l.party.Role == call.RoleCaller:
+		l.conf.warn("the far end %s: call back", what)
+	default:
+		l.conf.warn("%s %s: call back", l.name(), what)
+	}
+	l.dismiss()
+	l.conf.lost(l, call.Hangup{Reason: reason})
+}
+
+// leave ends a leg whose far end needs no more than a last word, which may be nil.
+func (l *leg) leave(how call.Hangup, lastWord func()) {
+	desk := l.handOverDesk()
+	l.close()
+	l.conf.lastWords = append(l.conf.lastWords, func() {
+		if lastWord != nil {
+			lastWord()
+		}
+		l.server.free(desk, false, nil)
+	})
+	l.conf.lost(l, how)
+}
+
+// close takes the leg out of its call.
+func (l *leg) close() {
+	c, t := l.conf, &l.timers
+	c.legs = slices.DeleteFunc(c.legs, func(o *leg) bool { return o == l })
+	c.mark(l.number, call.Left)
+	for _, timer := range []*timer{&t.resend, &t.wait, &t.probe, &t.session, &t.subscription} {
+		timer.stop()
+	}
+	l.server.vacate(l)
+	if l.line != nil {
+		l.line.close()
+		l.reportNews()
+		l.line = nil
+	}
+}
+
+func (l *leg) reportNews() {
+	for _, event := range l.line.collect() {
+		l.conf.report(event)
+	}
+}

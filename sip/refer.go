@@ -1,0 +1,143 @@
+package sip
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/url"
+	"regexp"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/internal/call"
+	"spillway/sip/internal/body"
+	"spillway/sip/internal/wire"
+)
+
+// referWait is how long the network may take to say what came of a REFER.
+const referWait = time.Minute
+
+// Refer asks the caller's network to take the call to a telephone number or a SIP URI (RFC 3515).
+// The call stays as it is until the network says that the other side has answered.
+func (s *Server) Refer(id call.Dialog, to string) error {
+	whom, err := s.outsider(to)
+	uri := whom.target.String()
+	switch {
+	case s.isPosition(to):
+		return errors.New("the network cannot reach a position: transfer by conference")
+	case errors.Is(err, errNoGateway) && call.Dialable(whom.Number):
+		uri = "tel:" + map[bool]string{false: "+1"}[whom.Number[0] == '+'] + whom.Number
+	case err != nil:
+		return err
+	}
+	return s.answeredErrand(id, func(c *conference) error {
+		switch {
+		case c.pending.isSet():
+			return errors.New("a transfer is under way already")
+		case len(c.legsThat((*leg).seeksHelp)) > 1:
+			return errors.New("the operator and the vehicle would be parted: transfer by conference")
+		}
+		l := c.caller()
+		c.referral, c.referAccepted = to, false
+		c.pending.set(&c.mailbox, referWait, func() { c.notReferred(fmt.Sprintf("nothing came of it within %v", referWait)) })
+		refer := l.request(sipgo.REFER, l.contact(), sipgo.NewHeader("Refer-To", "<"+uri+">"), sipgo.NewHeader("Referred-By", l.contact().Value()))
+		l.send(refer, sipgo.Timer_F, func(response *sipgo.Response) {
+			switch {
+			case response == nil:
+				c.notReferred("the network did not answer")
+			case !response.IsSuccess():
+				c.notReferred(fmt.Sprintf("the network refused with %d", response.StatusCode))
+			default:
+				c.referAccepted = true
+			}
+		})
+		return nil
+	})
+}
+
+var statusLine = regexp.MustCompile(`^\s*SIP/2\.0 +(\d{3})`)
+
+// referOutcome returns the status that a NOTIFY reports of a REFER, or 0.
+func referOutcome(notify *sipgo.Request) (status int) {
+	if m := statusLine.FindSubmatch(notify.Body()); m != nil {
+		status, _ = strconv.Atoi(string(m[1]))
+	}
+	return status
+}
+
+// notified takes news of a REFER of ours, or of who is on the far end's bridge.
+func (l *leg) notified(t transaction) {
+	c, status := l.conf, referOutcome(t.request)
+	l.stowReceipts(l.unload(t.request))
+	t.reply(sipgo.StatusOK)
+	switch {
+	case !l.seeksHelp() || !c.pending.isSet() || status == 0:
+	case status >= 300:
+		c.notReferred(fmt.Sprintf("the other side refused with %d", status))
+	case status >= 200:
+		c.referred()
+	default:
+		c.referAccepted = true
+	}
+}
+
+func (c *conference) referred() {
+	c.report(call.Passed{Dialog: c.id, To: c.referral})
+	c.end(call.Hangup{Reason: call.Transferred})
+}
+
+func (c *conference) notReferred(why string) {
+	c.warn("the transfer to %s failed: %s", c.referral, why)
+	c.pending.stop()
+	c.attend(false, false)
+}
+
+// referredTo takes the REFER of a desk's own transfer key, and makes it a transfer by conference.
+// No one else may have Spillway make a call.
+func (l *leg) referredTo(t transaction) {
+	c := l.conf
+	if !l.helps() || l.party.Role != call.RoleCallTaker || c.caller() == nil {
+		t.reply(sipgo.StatusForbidden)
+		return
+	}
+	address := wire.ParseAddress(valueOf(t.request, "Refer-To"))
+	to, headers, _ := strings.Cut(address.URI, "?")
+	var target Target
+	// A phone puts what was dialled at the host that called it.
+	if target.UnmarshalText([]byte(to)) != nil || target.Addr() == l.sentBy || target.uri.Port == 0 && target.Addr().Addr() == l.sentBy.Addr() {
+		to = address.User()
+	}
+	how := departure{transfer: to, referrer: l}
+	for header := range strings.SplitSeq(headers, "&") {
+		if name, value, _ := strings.Cut(header, "="); strings.EqualFold(name, "Replaces") {
+			how.replaces, _ = url.PathUnescape(value)
+		}
+	}
+	err := errors.New("its Replaces is malformed")
+	if !strings.ContainsFunc(how.replaces, unicode.IsControl) {
+		err = c.add(to, how, nil)
+	}
+	if err != nil {
+		c.warn("the transfer from %s failed: %v", l.name(), err)
+		t.reply(sipgo.StatusForbidden)
+		return
+	}
+	t.reply(sipgo.StatusAccepted, l.contact())
+	l.notify(sipgo.StatusTrying, "active;expires="+strconv.Itoa(int(2*ringLimit/time.Second)))
+}
+
+func (l *leg) tellReferrer(status int) {
+	if l.referrer != nil && !l.referrer.gone.Load() {
+		l.referrer.notify(status, "terminated;reason=noresource")
+	}
+}
+
+func (l *leg) notify(status int, subscription string) {
+	notify := l.request(sipgo.NOTIFY, l.contact(), sipgo.NewHeader("Event", "refer"), sipgo.NewHeader("Subscription-State", subscription))
+	setBody(notify, body.Part{Type: "message/sipfrag", Content: fmt.Appendf(nil, "SIP/2.0 %d %s\r\n", status, cmp.Or(reasons[status], "Failed"))})
+	l.send(notify, answerWait, nil)
+}
