@@ -3,6 +3,7 @@ package sip
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -114,8 +115,11 @@ func (s *Server) deskOn(line *switchboard.Line) callee {
 
 // hunt puts the call in the queue.
 func (c *conference) hunt() {
-	h := &hunter{conference: c}
-	h.place = c.server.board.Join(h, c.order, c.answered)
+	h, order := &hunter{conference: c}, c.order
+	if c.about.Kind == call.Admin { // behind every emergency, whose place it must never cost
+		order += math.MaxInt / 2
+	}
+	h.place = c.server.board.Join(h, order, c.answered)
 	c.ticket, c.waiting, c.held = h.place, true, false
 }
 

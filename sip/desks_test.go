@@ -85,8 +85,7 @@ const digitsAs101 = "a=rtpmap:101 telephone-event/8000\r\n"
 
 func (b bench) connected(c *sim.Caller) {
 	b.Helper()
-	b.got(c.Await(200, "INVITE"))
-	b.must(c.Send(c.Request("ACK", "")))
+	b.must(c.Connect())
 }
 
 func (b bench) pickUp(phone *sim.Phone) {
@@ -163,6 +162,20 @@ func TestCallsWaitInOrderAndPastTheLimitAreRefused(t *testing.T) {
 	c.connected(waiting[1])
 	c.expect("ended caller_hung_up 01 -caller -call_taker01; ended caller_hung_up abandoned -caller; active 01 caller call_taker01; ringing ?caller; " +
 		"ended refused -caller [refused with 503: every position is busy, and 3 calls may wait (sip.queue.limit)]")
+}
+
+func TestAdministrativeCallWaitsBehindEmergencies(t *testing.T) {
+	c := newCentre(t, 1, func(s *Settings) { s.Queue.Limit = 1 })
+	c.call()
+	admin := c.caller()
+	c.must(admin.Send(strings.ReplaceAll(admin.Request("INVITE", admin.Offer("0")), "urn:service:sos", "sip:3035550100@psap.example")))
+	c.got(admin.Await(180, "INVITE"))
+	emergency := c.ringing()
+	c.got(emergency.Await(180, "INVITE"))
+	c.must(c.desks[0].HangUp())
+	c.pickUp(c.desks[0])
+	c.connected(emergency)
+	c.expect("ended released 01 -caller -call_taker01; ringing ?caller; active 01 caller call_taker01")
 }
 
 func TestNoDeskReachable(t *testing.T) {

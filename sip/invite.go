@@ -27,7 +27,7 @@ func (r Rules) describe(id call.Dialog, invite *sipgo.Request) (*call.Invite, ca
 
 	from := addresses(invite, "From")[0] // repair has made sure of one
 	name := in.Caller.Name
-	in.Caller = identify(append(addresses(invite, "P-Asserted-Identity"), from))
+	in.Caller = identify(identities(invite))
 	in.Caller.Name = name
 	in.Parties = []call.Party{partyAt(call.RoleCaller, from)}
 	in.Parties[0].Number = in.Caller.Callback
@@ -45,6 +45,9 @@ func (r Rules) describe(id call.Dialog, invite *sipgo.Request) (*call.Invite, ca
 	for _, h := range invite.GetHeaders(wire.HeaderRepaired) {
 		in.Warnings = append(in.Warnings, "the INVITE bends SIP's rules: "+h.Value())
 	}
+	if offer := sessionOf(invite); offer != nil && offer.HasAudio() && offer.Others() != nil {
+		in.Warnings = append(in.Warnings, "the caller also offers "+strings.Join(offer.Others(), " and ")+", which this centre does not take")
+	}
 	r.Telematics.recognise(in, invite)
 	if in.Kind != call.Telematics && isAdministrative(in, invite) {
 		in.Kind = call.Admin
@@ -57,7 +60,10 @@ func (t TelematicsSettings) recognise(in *call.Invite, invite *sipgo.Request) {
 	if m := vehicleService.FindStringSubmatch(invite.Recipient.String() + " " + invite.To().Value()); m != nil {
 		in.Kind, in.Telematics = call.Telematics, in.Telematics.With(&call.TelematicsData{Trigger: strings.ToLower(m[1])})
 	}
-	if i := slices.IndexFunc(t.Providers, func(c CallCentre) bool { return string(c.Number) == in.Caller.Callback }); i >= 0 {
+	isCalling := func(c CallCentre) bool { // its number may be in From alone, with the subscriber's asserted
+		return slices.ContainsFunc(identities(invite), func(a wire.Address) bool { return call.ParseNumber(a.User()) == string(c.Number) })
+	}
+	if i := slices.IndexFunc(t.Providers, isCalling); i >= 0 {
 		in.Kind, in.Telematics = call.Telematics, (&call.TelematicsData{Provider: t.Providers[i].Name}).With(in.Telematics)
 	}
 	if in.Kind != call.Telematics {
@@ -80,6 +86,11 @@ func isAdministrative(in *call.Invite, invite *sipgo.Request) bool {
 	return isOrdinary(wire.Address{URI: invite.Recipient.String()}) && isOrdinary(addresses(invite, "To")[0]) &&
 		in.CallID == "" && in.Caller.PANI == "" && len(in.Locations) == 0 && in.Providers == nil &&
 		invite.GetHeader("Geolocation") == nil && invite.GetHeader("Resource-Priority") == nil
+}
+
+// identities are who an INVITE says that it is from, the most trusted first.
+func identities(invite *sipgo.Request) []wire.Address {
+	return append(addresses(invite, "P-Asserted-Identity"), addresses(invite, "From")...)
 }
 
 // identify takes the first number that can be dialled as the callback. A display name is not taken

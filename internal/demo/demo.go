@@ -19,7 +19,7 @@ import (
 
 const configuration = `
 ali: [{name: cpe, port: "tcp-listen://127.0.0.1:0", ack: true}]
-sip: {listen: "udp://127.0.0.1:0", answer: auto, answer_after: 1s}
+sip: {listen: "udp://127.0.0.1:0", positions: [{name: "04", uri: "%s"}], probe_every: 1h, domain: psap.example}
 telematics: {accept_crash_data: true}
 cad: [{name: log, type: jsonl, path: calls.jsonl}]
 http: {listen: "127.0.0.1:0"}
@@ -35,7 +35,12 @@ func Run(ctx context.Context, out io.Writer, serve bool) (err error) {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	c, err := configure(dir, serve)
+	desk, err := sim.NewPhone("desk4")
+	if err != nil {
+		return err
+	}
+	defer desk.Close()
+	c, err := configure(dir, desk.URI(), serve)
 	if err != nil {
 		return err
 	}
@@ -45,7 +50,7 @@ func Run(ctx context.Context, out io.Writer, serve bool) (err error) {
 	}
 	defer func() { err = errors.Join(err, daemon.Stop()) }()
 
-	s := &stage{ctx: ctx, out: out, sip: daemon.SIP[0].Addr.String()}
+	s := &stage{ctx: ctx, out: out, desk: desk, sip: daemon.SIP[0].Addr.String()}
 	if s.cpe, err = sim.DialCPE(strings.TrimPrefix(daemon.ALI["cpe"], "tcp-listen://")); err != nil {
 		return err
 	}
@@ -78,9 +83,9 @@ dispatch system (CAD) then gets: one for each call, revised as more is learnt.
 	return err
 }
 
-func configure(dir string, serve bool) (*config.Config, error) {
+func configure(dir, desk string, serve bool) (*config.Config, error) {
 	path := filepath.Join(dir, "spillway.yaml")
-	if err := os.WriteFile(path, []byte(configuration), 0o600); err != nil {
+	if err := os.WriteFile(path, fmt.Appendf(nil, configuration, desk), 0o600); err != nil {
 		return nil, err
 	}
 	c, err := config.Load(path)

@@ -51,8 +51,9 @@ func hangUp(s *stage) {
 	caller := s.caller(number)
 	s.say("A SIP call rings, its spill arrives, and the caller gives up. CAD still learns whom to call back, and where.")
 	s.do(func() error { return s.cpe.Show("03", sim.PhaseII(number, "3035110178", 38.911204, -104.750112, 8)) })
-	s.do(func() error { _, err := caller.Ask("INVITE", caller.Offer("0"), 180); return err })
+	invite := s.ring(caller)
 	s.do(func() error { return caller.GiveUp() })
+	s.do(func() error { return s.desk.StopRinging(invite) })
 	s.watch(isEnded)
 	s.do(func() error { return s.cpe.Erase("03") })
 }
@@ -60,12 +61,13 @@ func hangUp(s *stage) {
 func crash(s *stage) {
 	caller := s.caller("8005550100")
 	s.say("A car's call centre rings by SIP. The call itself carries the location, and what the car's sensors measured.")
-	s.do(func() error {
-		return caller.Dial(sim.Circle(38.872210, -104.811305, 6), sim.CallCentre(), sim.Crash("crash@car.example", 54))
-	})
+	invite := s.ring(caller, sim.Circle(38.872210, -104.811305, 6), sim.CallCentre(), sim.Crash("crash@car.example", 54))
+	s.watch(isLocated)
+	s.say("CAD has all that while the phone still rings. Desk 04 picks up, and is joined to the operator and the car.")
+	s.pickUp(caller, invite)
 	s.watch(func(r *call.Record) bool { return r.State == call.Active })
 	s.say("The operator hangs up.")
-	s.do(func() error { return caller.HangUp() })
+	s.hangUp(caller)
 	s.watch(isEnded)
 }
 
@@ -73,7 +75,7 @@ func ttyCaller(s *stage) {
 	const number, typed = "3035550163", "FIRE AT 41 ELM ST GA"
 	caller := s.caller(number)
 	s.say("A SIP call is answered. So far only its number is known.")
-	s.do(func() error { return caller.Dial() })
+	s.pickUp(caller, s.ring(caller))
 	s.watch(func(r *call.Record) bool { return r.State == call.Active })
 	s.say("Its spill comes by the other line, and joins it by that number.")
 	s.do(func() error { return s.cpe.Show("04", sim.PhaseII(number, "3035110179", 38.940517, -104.702265, 9)) })
@@ -90,7 +92,7 @@ func ttyCaller(s *stage) {
 	s.do(func() error { return <-played })
 
 	s.say("The caller hangs up. This is the last revision, as CAD gets it, less the raw spill and the history of fixes.")
-	s.do(func() error { return caller.HangUp() })
+	s.hangUp(caller)
 	s.watchJSON(isEnded)
 	s.do(func() error { return s.cpe.Erase("04") })
 }

@@ -22,6 +22,7 @@ type stage struct {
 	ctx     context.Context
 	out     io.Writer
 	cpe     *sim.CPE
+	desk    *sim.Phone
 	sip     string
 	records records
 	callers []*sim.Caller
@@ -64,6 +65,23 @@ func (s *stage) caller(number string) (caller *sim.Caller) {
 	return caller
 }
 
+// ring has a call come in, and returns the INVITE that rings the desk.
+func (s *stage) ring(caller *sim.Caller, parts ...sim.Part) (invite sim.Message) {
+	s.do(func() error { return caller.Call(parts...) })
+	s.do(func() (err error) { invite, err = s.desk.Ring(); return err })
+	return invite
+}
+
+func (s *stage) pickUp(caller *sim.Caller, invite sim.Message) {
+	s.do(func() error { return s.desk.PickUp(invite, "0") })
+	s.do(func() error { return caller.Connect() })
+}
+
+func (s *stage) hangUp(caller *sim.Caller) {
+	s.do(func() error { return caller.HangUp() })
+	s.do(func() error { _, err := s.desk.Accept("BYE"); return err })
+}
+
 // await returns the next revision that passes the test, or nil after a failure.
 func (s *stage) await(test func(*call.Record) bool) (r *call.Record) {
 	s.do(func() (err error) { r, err = s.records.await(s.ctx, test); return err })
@@ -85,7 +103,7 @@ func (s *stage) watch(test func(*call.Record) bool) {
 	s.print("      revision %d: %s, %s, desk %s, call back %s\n        where: %s\n",
 		r.Revision, show.State(r), strings.Replace(string(r.Kind), string(call.Unknown), "kind unknown", 1),
 		cmp.Or(r.Position, "unknown"), show.Number(r.Caller.Callback), show.Place(r))
-	if crash := show.Crash(r); crash != "" && r.State != call.Ended {
+	if crash := show.Crash(r); crash != "" && r.State == call.Ringing {
 		s.print("        crash: %s\n", crash)
 	}
 	s.pause()

@@ -160,6 +160,15 @@ func (c *Caller) Expect(method string) (Message, error) {
 	}
 }
 
+// Accept is Expect, and answers the request with 200.
+func (c *Caller) Accept(method string) (Message, error) {
+	m, err := c.Expect(method)
+	if err != nil {
+		return m, err
+	}
+	return m, c.Reply(m, 200, "")
+}
+
 // Reply answers a request. A body is sent as SDP.
 func (c *Caller) Reply(request Message, status int, body string, headers ...string) error {
 	lines := []string{fmt.Sprintf("SIP/2.0 %d Simulated", status), "To: " + tagged(request.Header.Get("To"))}
@@ -205,11 +214,21 @@ func (c *Caller) Ask(method, body string, status int) (Message, error) {
 	return c.Await(status, method)
 }
 
-// Dial calls with both laws of G.711 and any parts, and returns when the call is up.
+// Call sends an INVITE with both laws of G.711 and any parts.
+func (c *Caller) Call(parts ...Part) error {
+	return c.Send(Attach(c.Request("INVITE", c.Offer("0 8")), nil, parts...))
+}
+
+// Dial is Call and then Connect.
 func (c *Caller) Dial(parts ...Part) error {
-	if err := c.Send(Attach(c.Request("INVITE", c.Offer("0 8")), nil, parts...)); err != nil {
+	if err := c.Call(parts...); err != nil {
 		return err
 	}
+	return c.Connect()
+}
+
+// Connect waits for the answer, and returns when the call is up.
+func (c *Caller) Connect() error {
 	if _, err := c.Await(200, "INVITE"); err != nil {
 		return err
 	}

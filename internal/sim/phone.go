@@ -1,7 +1,6 @@
 package sim
 
 import (
-	"errors"
 	"net"
 	"strings"
 )
@@ -59,11 +58,10 @@ func (p *Phone) PickUp(invite Message, formats string, headers ...string) error 
 
 // StopRinging waits for the CANCEL of a call, and confirms it.
 func (p *Phone) StopRinging(invite Message) error {
-	cancel, err := p.Expect("CANCEL")
-	if err != nil {
+	if _, err := p.Accept("CANCEL"); err != nil {
 		return err
 	}
-	return errors.Join(p.Reply(cancel, 200, ""), p.Reply(invite, 487, ""))
+	return p.Reply(invite, 487, "")
 }
 
 // answering is a socket that writes to whoever it last read from.

@@ -19,7 +19,8 @@ const maxStreams = 32
 // Session is an SDP offer or answer.
 type Session struct {
 	streams []stream
-	chosen  int // the stream that carries the call's audio, or -1
+	others  []string // the kinds of its live streams that are not audio
+	chosen  int      // the stream that carries the call's audio, or -1
 
 	Addr   netip.AddrPort // where that stream is to be sent; not valid if it is named by a host name
 	Codecs []audio.Codec  // its G.711 formats, the preferred first
@@ -47,6 +48,11 @@ func (s stream) audible(key secure.Key) bool {
 
 // HasAudio reports whether the session has a G.711 stream that is plain, or has a key that we can use.
 func (s *Session) HasAudio() bool { return s.chosen >= 0 }
+
+var kinds = map[string]string{"video": "video", "image": "fax", "text": "real-time text", "message": "text messages"}
+
+// Others returns what the session has beside audio, in words for a person.
+func (s *Session) Others() []string { return s.others }
 
 // ParseSDP reads a session description, however untidy. One that makes no sense has no audio.
 func ParseSDP(text []byte) *Session {
@@ -95,6 +101,9 @@ func (s *Session) tidy(text string) string {
 			port, err := strconv.ParseUint(portText, 10, 16)
 			if err != nil {
 				port = 0
+			}
+			if kind := kinds[strings.ToLower(words[0])]; kind != "" && port != 0 && !slices.Contains(s.others, kind) {
+				s.others = append(s.others, kind)
 			}
 			formats := strings.Join(words[3:max(len(words)-1, 4)], " ")
 			sections = append(sections, section{head: "m=audio " + strconv.FormatUint(port, 10) + " RTP/AVP " + formats + "\r\n"})

@@ -24,6 +24,10 @@ func (m *message) mendHeaders() {
 				m.note("its %s header is malformed", h.name)
 				h.value = ParseAddress(h.value).standIn()
 			}
+		case "record-route", "referred-by":
+			if !parses(header{"Contact", tighten(h.value, ";=")}) { // it has the same form
+				m.note("its %s header is malformed", h.name) // and is kept, since its own proxy may read it
+			}
 		case "cseq":
 			h.value = strings.ToUpper(h.value)
 			if number, method, _ := strings.Cut(h.value, " "); m.method != "" && method != m.method {

@@ -19,6 +19,8 @@ const (
 	MaxHead    = 32 << 10
 	MaxBody    = 256 << 10
 	maxHeaders = 500
+	// largeDatagram is in so many fragments that the next such message may well be lost.
+	largeDatagram = 32 << 10
 )
 
 // Headers that Repair adds for the layers behind sipgo, and strips from what arrives.
@@ -62,6 +64,7 @@ type header struct{ name, value string }
 
 // Repair returns a message in a form that sipgo parses, or nil if it is not SIP at all.
 func Repair(raw []byte, path Path) []byte {
+	size := len(raw)
 	raw = bytes.TrimLeft(raw, "\r\n\x00 \t")
 	head, body := cutHead(raw)
 	if len(head) > MaxHead {
@@ -74,6 +77,12 @@ func Repair(raw []byte, path Path) []byte {
 	}
 	if len(lines) > 1 && !strings.HasSuffix(lines[0], "\r") {
 		m.note("its lines end in LF alone")
+	}
+	if path.Transport == "UDP" && size > len(raw) { // in a stream that is a keep-alive
+		m.note("it begins with an empty line")
+	}
+	if path.Transport == "UDP" && size > largeDatagram {
+		m.note("it is a datagram of over %d kB, which should have come by TCP", largeDatagram>>10)
 	}
 	m.readHeaders(lines[1:])
 	m.mendHeaders()

@@ -49,9 +49,10 @@ func values(request *sipgo.Request, name string) (all []string) {
 func TestBentInviteKeepsItsCallerAndBody(t *testing.T) {
 	for name, tc := range map[string]struct{ old, bent, note string }{
 		"as it should be":          {"", "", ""},
-		"a leading CRLF":           {"INVITE urn", "\r\n\r\nINVITE urn", ""},
-		"Referred-By":              {"Call-ID", "Referred-By: bob\r\nCall-ID", ""},
-		"Record-Route":             {"Call-ID", "Record-Route: <<\r\nCall-ID", ""},
+		"a leading CRLF":           {"INVITE urn", "\r\n\r\nINVITE urn", "it begins with an empty line"},
+		"Referred-By":              {"Call-ID", "Referred-By: bob\r\nCall-ID", "its Referred-By header is malformed"},
+		"Record-Route":             {"Call-ID", "Record-Route: <<\r\nCall-ID", "its Record-Route header is malformed"},
+		"sound routes":             {"Call-ID", "Record-Route: <sip:[2001:db8::1]:5061;lr;ftag=a>, \"P\" <sip:p.example;transport=tcp;lr=on> ; x\r\nb: <tel:+13035550100>\r\nCall-ID", ""},
 		"spaces round a tag":       {";tag=7", " ; tag = 7", ""},
 		"spaces in Via":            {"SIP/2.0/UDP 192.0.2.1:5060;", "SIP / 2.0 / UDP  192.0.2.1 : 5060 ; ", ""},
 		"a fold":                   {";tag=7", "\r\n\t;tag=7", ""},
