@@ -106,9 +106,7 @@ func (l *leg) referredTo(t transaction) {
 	}
 	address := wire.ParseAddress(valueOf(t.request, "Refer-To"))
 	to, headers, _ := strings.Cut(address.URI, "?")
-	var target Target
-	// A phone puts what was dialled at the host that called it.
-	if target.UnmarshalText([]byte(to)) != nil || target.Addr() == l.sentBy || target.uri.Port == 0 && target.Addr().Addr() == l.sentBy.Addr() {
+	if l.standsForDialled(to, address.User(), headers != "") {
 		to = address.User()
 	}
 	how := departure{transfer: to, referrer: l}
@@ -128,6 +126,19 @@ func (l *leg) referredTo(t transaction) {
 	}
 	t.reply(sipgo.StatusAccepted, l.contact())
 	l.notify(sipgo.StatusTrying, "active;expires="+strconv.Itoa(int(2*ringLimit/time.Second)))
+}
+
+// standsForDialled reports whether a desk's URI only wraps what its user keyed in. A phone puts that
+// at the host that called it, or, like baresip with no registrar, at its own. A PBX's extensions and
+// calls are at its own host too, so there only a position or a number that the gateway takes counts.
+func (l *leg) standsForDialled(uri, user string, namesCall bool) bool {
+	var target Target
+	if target.UnmarshalText([]byte(uri)) != nil || target.Addr() == l.sentBy {
+		return true
+	}
+	s, host := l.conf.server, target.Addr().Addr()
+	isKnown := s.isPosition(user) || s.settings.Gateway.IsValid() && call.Dialable(call.ParseNumber(user))
+	return target.uri.Port == 0 && (host == l.sentBy.Addr() || host == l.peer.Addr() && isKnown && !namesCall)
 }
 
 func (l *leg) tellReferrer(status int) {
