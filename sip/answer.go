@@ -17,9 +17,9 @@ type unacked struct {
 	offered bool // the 200 carries our offer
 }
 
-// accept answers an INVITE or an UPDATE with 200, and reports whether that could be sent. Where the INVITE has
+// accept answers an INVITE or an UPDATE with 200. Where the INVITE has
 // no offer the 200 makes one, and the ACK brings the answer.
-func (l *leg) accept(t transaction, offer *body.Session, receipts []receipt, more ...body.Part) bool {
+func (l *leg) accept(t transaction, offer *body.Session, receipts []receipt, more ...body.Part) {
 	response := t.response(sipgo.StatusOK, l.contact(), sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Supported", supported))
 	if l.server.rules.Telematics.AcceptCrashData {
 		response.AppendHeader(sipgo.NewHeader("Recv-Info", vedsPackage))
@@ -35,9 +35,13 @@ func (l *leg) accept(t transaction, offer *body.Session, receipts []receipt, mor
 	}
 	timer := agreeSessionTimer(t.request, response)
 	setBody(response, slices.Concat(parts, control(response, acks(receipts)...), more)...)
-	if t.tx.Respond(response) != nil {
-		return false
-	}
+	t.send(response, func() {
+		l.post(func() {
+			if !l.settled && l.line.lastHeard().IsZero() {
+				l.drop(call.Unreachable, "closed its connection before it could be answered")
+			}
+		})
+	})
 
 	if offer != nil {
 		l.theirs = offer
@@ -51,7 +55,6 @@ func (l *leg) accept(t transaction, offer *body.Session, receipts []receipt, mor
 		l.unacked = unacked{t.request.CSeq().SeqNo, offer == nil}
 		l.repeat(t, response, sipgo.T2, l.neverAcknowledged)
 	}
-	return true
 }
 
 // repeat sends a response again at growing intervals, until its timer is stopped or it is time to give up.
@@ -63,7 +66,7 @@ func (l *leg) repeat(t transaction, response *sipgo.Response, longest time.Durat
 				giveUp()
 				return
 			}
-			_ = t.tx.Respond(response) // the next try may do better
+			t.send(response, nil)
 			after(min(2*interval, longest, 64*sipgo.T1-waited), waited)
 		})
 	}
@@ -76,6 +79,7 @@ func (l *leg) neverAcknowledged() {
 		l.conf.warn("the caller never confirmed our answer (no ACK), and the call is kept")
 		return
 	}
+	l.farewell.reason = call.NoAck
 	l.dismiss()
 	l.conf.lost(l, call.Hangup{Reason: call.NoAck, Abandoned: l.cancelled.Load()})
 }

@@ -9,6 +9,7 @@ import (
 
 	sipgo "github.com/emiago/sipgo/sip"
 
+	"spillway/internal/call"
 	"spillway/sip/internal/switchboard"
 )
 
@@ -27,6 +28,9 @@ type attempt struct {
 }
 
 var errWithdrawn = errors.New("it is no longer wanted")
+
+// ourFault is a failure for which the far end is not to blame.
+type ourFault struct{ error }
 
 func (a *attempt) run() {
 	defer a.fail(sipgo.StatusRequestTerminated, errWithdrawn) // if nothing else has settled it
@@ -71,14 +75,14 @@ func (a *attempt) try(w way, plain bool) (*sipgo.Response, error) {
 	}); err != nil {
 		return nil, err
 	}
-	tx, err := a.server.begin(a.server.parting, a.way, a.invite)
-	if err != nil {
-		return nil, fmt.Errorf("it cannot be reached: %w", err)
+	// A connection that has lain idle may be to a phone that has restarted since, and then closes at the first byte.
+	wasOpen := a.transport != "UDP" && a.server.isConnected(a.transport, a.peer)
+	tx, response, err := a.send(wasOpen)
+	if wasOpen && errors.Is(err, errCutOff) {
+		tx, response, err = a.send(false)
 	}
-	response := a.await(tx)
-	if response == nil {
-		tx.Terminate()
-		return nil, errSilent
+	if err != nil {
+		return nil, err
 	}
 	if response.IsSuccess() {
 		tx.OnRetransmission(a.confirmer(response))
@@ -86,30 +90,52 @@ func (a *attempt) try(w way, plain bool) (*sipgo.Response, error) {
 	return response, nil
 }
 
-func (a *attempt) await(tx *sipgo.ClientTx) *sipgo.Response {
+var errCutOff = errors.New("it cannot be reached")
+
+func (a *attempt) send(mayBeStale bool) (*sipgo.ClientTx, *sipgo.Response, error) {
+	tx, err := a.server.begin(a.server.parting, a.way, a.invite)
+	if err != nil {
+		return nil, nil, fmt.Errorf("%w: %w", errCutOff, err)
+	}
+	var check <-chan time.Time
+	if mayBeStale {
+		check = time.After(sipgo.T1)
+	}
+	response, err := a.await(tx, check)
+	if err != nil {
+		tx.Terminate()
+	}
+	return tx, response, err
+}
+
+func (a *attempt) await(tx *sipgo.ClientTx, check <-chan time.Time) (*sipgo.Response, error) {
 	silence, withdrawn := time.After(answerWait), a.leg.withdrawn
 	var expired <-chan time.Time
 	for heard, wanted := false, true; ; {
 		select {
 		case response := <-tx.Responses():
 			if !response.IsProvisional() {
-				return response
+				return response, nil
 			}
-			if heard = true; expired == nil {
+			if heard, check = true, nil; expired == nil {
 				silence = nil
 			}
 			a.progress(response)
+		case <-check:
+			if wanted && !a.server.isConnected(a.transport, a.peer) {
+				return nil, errCutOff
+			}
 		case <-silence:
 			a.fail(sipgo.StatusRequestTimeout, errSilent)
 			wanted = false
 		case <-withdrawn:
 			wanted, withdrawn = false, nil
 		case <-expired:
-			return nil
+			return nil, errSilent
 		case <-tx.Done():
-			return nil
+			return nil, errSilent
 		case <-a.server.parting.Done():
-			return nil
+			return nil, errWithdrawn
 		}
 		if !wanted && heard && expired == nil { // not before a response: RFC 3261 section 9.1
 			silence, expired = time.After(answerWait), time.After(sipgo.Timer_B)
@@ -168,7 +194,11 @@ func (a *attempt) succeed(response *sipgo.Response) {
 		}
 		return err
 	})
-	a.server.acknowledge(d, a.invite)
+	var unwanted []sipgo.Header
+	if err != nil {
+		unwanted = append(unwanted, farewell{reason: call.Released}.header())
+	}
+	a.server.acknowledge(d, a.invite, unwanted...)
 	if close(acked); err != nil {
 		a.server.ask(d, d.request(sipgo.BYE), answerWait)
 		a.alerted = false
@@ -179,12 +209,13 @@ func (a *attempt) succeed(response *sipgo.Response) {
 // fail tells the board and the leg, each only once, and neither if the leg has been answered. A desk
 // that rang and then refused is there, with no one at it.
 func (a *attempt) fail(status int, why error) {
+	_, isOurs := errors.AsType[ourFault](why)
 	switch l := a.leg; {
 	case errors.Is(why, errSilent):
 		a.server.free(a.desk, false, why)
 	case errors.Is(why, errWithdrawn) || l.gone.Load():
 		a.server.free(a.desk, false, nil)
-	case isBusy(status) || a.alerted:
+	case isBusy(status) || a.alerted || isOurs:
 		a.server.free(a.desk, true, nil)
 	default:
 		a.server.free(a.desk, false, why)

@@ -6,7 +6,7 @@ import (
 	"spillway/internal/call"
 )
 
-// maxSeats bounds the parties that one record lists. Later ones are on the call, and not in the list.
+// maxSeats bounds the parties that one record lists. Past it, each takes the place of the last that has left.
 const maxSeats = 64
 
 // attendance is who is on a call, live or in a capture. Legs are known to it by their numbers.
@@ -37,8 +37,19 @@ func (a *attendance) seat(leg int, parties ...call.Party) {
 			a.seats[i] = s
 		case i < 0 && len(a.seats) < maxSeats:
 			a.seats = append(a.seats, s)
+		case i < 0:
+			a.seats[a.lastVacated()] = s
 		}
 	}
+}
+
+func (a *attendance) lastVacated() int {
+	for i, s := range slices.Backward(a.seats) {
+		if s.State == call.Left {
+			return i
+		}
+	}
+	return len(a.seats) - 1
 }
 
 // mark moves on all who are on a leg.

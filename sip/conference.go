@@ -26,7 +26,7 @@ type conference struct {
 	automatic bool                // Spillway answers it itself
 	ticket    *switchboard.Ticket // while it waits for a desk
 	held      bool
-	deadline  timer // of a test call
+	deadline  timer // of a test call, or for the first 180
 
 	pending       timer // while a REFER of ours awaits its outcome
 	referral      string
@@ -95,15 +95,21 @@ func (c *conference) warn(format string, args ...any) {
 }
 
 func (c *conference) shutDown() {
-	if c.answered {
-		c.warn("the call was cut off because Spillway was stopped: call back")
-	}
-	c.end(call.Hangup{Reason: call.Shutdown})
+	c.cutOff(call.Shutdown, map[bool]string{true: "the call was cut off because Spillway was stopped: call back"}[c.answered])
 }
 
 func (c *conference) fail() {
-	c.warn("the call was cut off by a fault in Spillway: call back")
-	c.end(call.Hangup{Reason: call.Interrupted})
+	c.cutOff(call.Interrupted, "the call was cut off by a fault in Spillway: call back")
+}
+
+func (c *conference) cutOff(reason call.EndReason, warning string) {
+	for _, l := range c.legs {
+		l.farewell.warning = warning
+	}
+	if warning != "" {
+		c.warn("%s", warning)
+	}
+	c.end(call.Hangup{Reason: reason})
 }
 
 // end dismisses every leg that is left.
@@ -116,6 +122,9 @@ func (c *conference) end(how call.Hangup) {
 		c.stopHunting()
 		c.pending.stop()
 		c.deadline.stop()
+		for _, l := range c.legs {
+			l.farewell.reason = how.Reason
+		}
 		c.dismiss(slices.Clone(c.legs))
 		c.tape.stop()
 	})
@@ -162,13 +171,7 @@ func (c *conference) lost(l *leg, how call.Hangup) {
 	switch {
 	case c.over:
 	case l.seeksHelp() && !c.has((*leg).seeksHelp):
-		if c.pending.isSet() && c.referAccepted && how.Reason == call.CallerHungUp {
-			c.warn("the caller left before the network had confirmed the transfer: check that it arrived")
-			c.referred()
-			return
-		}
-		how.Abandoned = how.Abandoned || how.Reason == call.CallerHungUp && c.waiting && !c.about.isCallBack
-		c.end(how)
+		c.deserted(l, how)
 	case l.seeksHelp() || l.hunting:
 	case c.about.isCallBack && !c.answered:
 		c.end(how)
@@ -177,18 +180,31 @@ func (c *conference) lost(l *leg, how call.Hangup) {
 	}
 }
 
+// deserted ends the call, whose last leg on the caller's side has gone.
+func (c *conference) deserted(l *leg, how call.Hangup) {
+	switch hungUp := how.Reason == call.CallerHungUp; {
+	case hungUp && c.pending.isSet() && c.referAccepted:
+		c.warn(unconfirmedTransfer)
+		c.referred()
+	case hungUp && c.waiting && !c.about.isCallBack && !c.has((*leg).helps):
+		how.Abandoned = true
+	case c.answered && !l.up && l.invite == nil: // the operator had left, and the vehicle could not be reached
+		how.Reason = call.CallerHungUp
+	}
+	c.end(how)
+}
+
 // attend sees that a caller is never left alone, unless by someone's choice. It follows the end
 // of a leg on the centre's side, which may have been released by its party, and may have been a desk's.
 func (c *conference) attend(released, wasDesk bool) {
 	isDesk := func(l *leg) bool { return l.helps() && l.party.Role == call.RoleCallTaker }
-	isComing := func(l *leg) bool { return !l.up && !l.seeksHelp() }
+	isComing := func(l *leg) bool { return !l.up && !l.seeksHelp() && !l.party.ListenOnly }
 	switch {
 	case c.automatic || c.ticket != nil || c.pending.isSet():
 	case wasDesk && !released && !c.has(isDesk):
 		c.hunt()
-	case c.has((*leg).helps):
-	case c.has(isComing):
-		c.held = false
+	case c.has((*leg).helps) || c.has(isComing):
+		c.held = c.held && c.has(isDesk) // no one else could take it off hold
 	case !released || c.held:
 		c.hunt()
 	case !c.has(func(l *leg) bool { return l.party.ListenOnly }):

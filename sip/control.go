@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"spillway/internal/call"
 )
 
@@ -113,7 +115,7 @@ func (s *Server) AddVehicle(id call.Dialog, number string) error {
 
 // Transfer adds a party to whom the call is being passed. Those on it stay until they hang up.
 func (s *Server) Transfer(id call.Dialog, to string) error {
-	return s.answeredErrand(id, func(c *conference) error { return c.add(to, departure{transfer: to}, nil) })
+	return s.answeredErrand(id, func(c *conference) error { return c.add(to, departure{transfer: transferee(to)}, nil) })
 }
 
 // Hold parts the caller's side from the centre's, or joins them again. The caller's audio keeps
@@ -150,6 +152,9 @@ func (s *Server) ReleaseParty(id call.Dialog, party int) error {
 			return errors.New("that party has no leg of its own: ask the operator")
 		}
 		l := c.find(func(l *leg) bool { return l.number == c.seats[party].leg })
+		if !l.up {
+			l.tellReferrer(sipgo.StatusRequestTerminated)
+		}
 		if l.dismiss(); l.seeksHelp() {
 			c.lost(l, call.Hangup{Reason: call.Released})
 		} else {

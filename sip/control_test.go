@@ -30,7 +30,7 @@ func TestTransferByConferenceTakesTheLocationAlong(t *testing.T) {
 	c.must(c.desks[0].HangUp()) // without waiting for the answer
 	c.listenFor(caller, 480)
 	c.must(c.gateway.PickUp(invite, "0"))
-	c.expect("active 01 vehicle -call_taker01 agency to:(303) 555-0111")
+	c.expect("active 01 vehicle -call_taker01 agency to:3035550111")
 	c.must(c.gateway.HangUp())
 	c.awaitRequest(caller, "BYE")
 }
@@ -70,6 +70,17 @@ func TestCallerIsNeverLeftAlone(t *testing.T) {
 	}
 }
 
+func TestHoldEndsWithTheDeskThatTransferred(t *testing.T) {
+	c := newCentre(t, 1, nil)
+	c.call()
+	c.must(c.server.Hold("1", true))
+	c.must(c.server.Transfer("1", "3035550111"))
+	c.pickUp(c.gateway)
+	c.expect("active 01 held caller call_taker01 agency to:3035550111")
+	c.must(c.desks[0].HangUp())
+	c.expect("active 01 caller -call_taker01 agency to:3035550111")
+}
+
 func (b bench) notify(c *sim.Caller, status int) {
 	b.Helper()
 	notify := sim.Attach(c.Request("NOTIFY", fmt.Sprintf("SIP/2.0 %d Simulated\r\n", status)), []string{"Event: refer"})
@@ -91,7 +102,7 @@ func TestTransferByREFER(t *testing.T) {
 	c.notify(caller, 200)
 	c.awaitRequest(caller, "BYE")
 	c.awaitRequest(c.desks[0].Caller, "BYE")
-	c.expect("ended transferred 01 -caller -call_taker01 to:303-555-0111")
+	c.expect("ended transferred 01 -caller -call_taker01 to:3035550111")
 }
 
 func TestOnlyADeskCanUseItsTransferKey(t *testing.T) {
@@ -100,6 +111,12 @@ func TestOnlyADeskCanUseItsTransferKey(t *testing.T) {
 	referTo := []string{"Refer-To: <sip:02@" + c.server.Endpoints()[0].Addr.String() + ">"}
 	c.must(caller.Send(sim.Attach(caller.Request("REFER", ""), referTo)))
 	c.got(caller.Await(403, "REFER"))
+
+	c.must(desk.Send(sim.Attach(desk.Request("REFER", ""), []string{"Refer-To: <" + c.desks[0].URI() + ">"})))
+	c.got(desk.Await(403, "REFER"))
+	c.retell(func(r call.Record) string { return fmt.Sprint(r.Warnings) })
+	c.expect("[the transfer from position 01 failed: position 01 is busy]")
+	c.retell(func(r call.Record) string { r.Warnings = nil; return whoIsOn(r) })
 
 	c.must(desk.Send(sim.Attach(desk.Request("REFER", ""), referTo)))
 	c.got(desk.Await(202, "REFER"))

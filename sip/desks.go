@@ -2,6 +2,7 @@ package sip
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -40,7 +41,11 @@ func (s *Server) openBoard() {
 			s.every(min(s.settings.ProbeEvery, switchboard.FailedRest), func() {
 				if s.board.Desks()[i].Trouble != nil || time.Since(last) >= s.settings.ProbeEvery {
 					last = time.Now()
-					if trouble := s.knock(p.URI); s.stopping.Err() == nil {
+					trouble := s.knock(p.URI)
+					for tries := 1; trouble != nil && tries < failedProbes; tries++ {
+						trouble = s.knock(p.URI)
+					}
+					if s.stopping.Err() == nil {
 						s.board.Probed(p.Name, trouble)
 					}
 				}
@@ -62,7 +67,7 @@ func (s *Server) every(interval time.Duration, do func()) {
 	}
 }
 
-// knock asks a desk whether it is there. Phones refuse an OPTIONS in many ways, and each shows that it is.
+// knock asks a desk whether it is there. Phones refuse an OPTIONS in many ways, and all but two show that it is.
 func (s *Server) knock(target Target) error {
 	ctx, cancel := context.WithTimeout(s.stopping, answerWait)
 	defer cancel()
@@ -72,8 +77,13 @@ func (s *Server) knock(target Target) error {
 	}
 	d := s.dialogTo(target, w, s.newCallID(), sipgo.FromHeader{Address: sipgo.Uri{User: "spillway"}}, true)
 	d.from.Params.Add("tag", newTag())
-	response := s.ask(d, d.request(sipgo.OPTIONS), answerWait)
-	return unless(response != nil && response.StatusCode != sipgo.StatusRequestTimeout, errSilent)
+	switch response := s.ask(d, d.request(sipgo.OPTIONS), answerWait); {
+	case response == nil || response.StatusCode == sipgo.StatusRequestTimeout:
+		return errSilent
+	case response.StatusCode == sipgo.StatusServiceUnavailable:
+		return errors.New("it says that it is out of service (503)")
+	}
+	return nil
 }
 
 // free gives back a desk's line, if there is one.
@@ -110,7 +120,7 @@ func (s *Server) Waiting() int {
 // deskOn is whoever sits at a line's position.
 func (s *Server) deskOn(line *switchboard.Line) callee {
 	p := s.settings.Positions[slices.IndexFunc(s.settings.Positions, func(p Position) bool { return p.Name == line.Position() })]
-	return callee{Party: call.Party{Role: call.RoleCallTaker, Position: p.Name}, target: p.URI, secure: p.SRTP, desk: line}
+	return callee{Party: call.Party{Role: call.RoleCallTaker, Position: p.Name}, target: p.URI, secure: p.SRTP, desk: line, hasQueue: p.Lines > 1}
 }
 
 // hunt puts the call in the queue.
@@ -121,6 +131,7 @@ func (c *conference) hunt() {
 	}
 	h.place = c.server.board.Join(h, order, c.answered)
 	c.ticket, c.waiting, c.held = h.place, true, false
+	c.deadline.set(&c.mailbox, answerWait+time.Second, c.ringCallers) // by then it has been refused, or something is there
 }
 
 // stopHunting takes it out, and silences the desks that still ring.

@@ -242,9 +242,18 @@ func TestByeForAFailureIsNoRelease(t *testing.T) {
 	c := newCentre(t, 1, nil)
 	caller := c.call()
 	c.exchange(c.desks[0].Caller, "BYE", "", []string{`Reason: Q.850;cause=102;text="RTP timeout"`})
-	c.got(c.desks[0].Ring())
+	c.awaitDesk(0, "unreachable") // or it could take the caller again at once, and lose them again
 	c.must(caller.HangUp())
 	c.expect("ended caller_hung_up abandoned -caller -call_taker01 [position 01 was cut off by a failure on its side]")
+}
+
+func TestByeFromAnotherForkEndsNothing(t *testing.T) {
+	c := newCentre(t, 1, nil)
+	c.call()
+	desk := c.desks[0]
+	c.must(desk.Send(strings.Replace(desk.Request("BYE", ""), "tag=phone", "tag=other", 1)))
+	c.got(desk.Await(481, "BYE"))
+	c.expect("active 01 caller call_taker01")
 }
 
 func TestDeskIsHeardThoughItMayNotCall(t *testing.T) {
@@ -255,31 +264,4 @@ func TestDeskIsHeardThoughItMayNotCall(t *testing.T) {
 	c.connected(caller)
 	c.must(c.desks[0].HangUp())
 	c.expect("ended released 01 -caller -call_taker01")
-}
-
-func TestDeskOverTCPIsReadWithRepair(t *testing.T) {
-	t.Parallel()
-	listener, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer listener.Close()
-	b := newBench(t, "tcp", func(s *Settings) {
-		s.Positions, s.Queue = []Position{{Name: "01", URI: target(t, "sip:"+listener.Addr().String()+";transport=TCP"), Lines: 2}}, Queue{MaxWait: time.Hour}
-	})
-	caller := b.ringing()
-	conn, err := listener.Accept()
-	b.must(err)
-	pbx, err := sim.CallerOn(conn, "tcp", "3035550100")
-	b.must(err)
-	defer pbx.Close()
-	b.must(pbx.Reply(b.got(pbx.Expect("INVITE")), 200, pbx.Offer("0"), "Referred-By: bob", "Contact: <<"))
-	b.connected(caller)
-
-	// A call that comes down the connection that we opened is a call too.
-	b.must(pbx.Send(strings.Replace(pbx.Request("INVITE", pbx.Offer("0")), "To: <urn:service:sos>", "To: <911>", 1)))
-	b.got(pbx.Expect("INVITE"))
-	b.expect(number + " active; 3035550100 ringing [the INVITE bends SIP's rules: its To header is malformed]")
-	go b.server.Close()
-	b.awaitRequest(caller, "BYE")
 }

@@ -153,8 +153,8 @@ func (s *Server) await(d dialog, tx *sipgo.ClientTx, wait time.Duration) *sipgo.
 }
 
 // acknowledge confirms a 200. If that fails, the 200 comes again.
-func (s *Server) acknowledge(d dialog, invite *sipgo.Request) {
-	ack := d.compose(sipgo.ACK, invite.CSeq().SeqNo, branchOf(invite)+".ack")
+func (s *Server) acknowledge(d dialog, invite *sipgo.Request, headers ...sipgo.Header) {
+	ack := d.compose(sipgo.ACK, invite.CSeq().SeqNo, branchOf(invite)+".ack", headers...)
 	if s.aim(s.parting, d.way, ack) == nil {
 		_ = s.transports.WriteMsg(ack)
 	}

@@ -11,7 +11,6 @@ func (c *conference) hears(listener, speaker *leg) bool {
 func (c *conference) patch() {
 	helped := c.has((*leg).helps)
 	c.onHold = c.held || helped && !c.has(func(l *leg) bool { return l.helps() && !l.holds() })
-	isAwaited := c.has(func(l *leg) bool { return !l.up && !l.party.ListenOnly }) && !c.has((*leg).isEarly)
 	for _, l := range c.legs {
 		p := patch{name: l.name(), theirs: l.theirs, ourKey: l.author.Key(), up: l.up, signaller: l.peer.Addr()}
 		p.mirror = l.up && c.about.isTest && l.theirs.Loopback != nil
@@ -23,11 +22,16 @@ func (c *conference) patch() {
 		if c.tape != nil && l.up && !l.party.ListenOnly && !l.holds() {
 			p.audience, p.typed = append(p.audience, c.tape.side(l.seeksHelp())), c.tape.side(false)
 		}
-		if l.seeksHelp() {
-			p.ringback = !helped && !c.automatic && (c.ticket != nil || isAwaited)
-		} else {
-			p.ringback = isAwaited && c.caller() == nil
-		}
+		p.ringback = c.ringsBackTo(l)
 		l.line.apply(p)
 	}
+}
+
+// ringsBackTo reports whether a party has no one to talk to, and someone is being sought.
+func (c *conference) ringsBackTo(l *leg) bool {
+	isAwaited := c.has(func(o *leg) bool { return !o.up && !o.party.ListenOnly }) && !c.has((*leg).isEarly)
+	if !l.seeksHelp() {
+		return isAwaited && c.caller() == nil
+	}
+	return !c.automatic && !c.has((*leg).helps) && (c.ticket != nil || isAwaited || c.pending.isSet())
 }

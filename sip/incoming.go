@@ -35,6 +35,9 @@ type arrival struct {
 	receipts []receipt // for its answer
 	rung     bool
 
+	confirmed chan struct{} // closed by confirm, at the first ACK
+	confirm   func()
+
 	rseq      int  // of our reliable 180, until its PRACK comes
 	offered   bool // that 180 carried our offer
 	answerDue bool
@@ -49,6 +52,8 @@ func (s *Server) newIncoming(invite *sipgo.Request) *leg {
 	l := s.newLeg(keyOf(invite), cmp.Or(tagOf(invite, "To"), newTag()))
 	s.up++
 	l.invite, l.overflow, l.theirSeq = invite.Clone(), s.up > s.settings.MaxCalls, invite.CSeq().SeqNo
+	l.confirmed = make(chan struct{})
+	l.confirm = sync.OnceFunc(func() { close(l.confirmed) })
 	return l
 }
 
@@ -147,7 +152,7 @@ func (l *leg) ring() {
 func (l *leg) keepRinging() {
 	ringing := l.opening.response(sipgo.StatusRinging, l.contact(), sipgo.NewHeader("Allow", allow))
 	if l.timers.wait.set(&l.conf.mailbox, ringAgain, l.keepRinging); !lists(l.invite, "Require", "100rel") {
-		_ = l.opening.tx.Respond(ringing) // the caller's timers deal with a failure
+		l.opening.send(ringing, nil)
 		return
 	}
 	if l.timers.resend.isSet() {
@@ -160,7 +165,7 @@ func (l *leg) keepRinging() {
 		l.offered = true
 		setBody(ringing, sdp(l.author.Offer()))
 	}
-	_ = l.opening.tx.Respond(ringing) // it is sent again
+	l.opening.send(ringing, nil)
 	l.repeat(l.opening, ringing, 64*sipgo.T1, func() {})
 }
 
@@ -179,7 +184,7 @@ func (l *leg) prack(t transaction) {
 		}
 		l.theirs = session
 	}
-	_ = t.tx.Respond(response) // the caller's timers deal with a failure
+	t.send(response, nil)
 	if !l.up {
 		if l.timers.resend.stop(); l.answerDue {
 			l.answer()
@@ -206,9 +211,12 @@ func (l *leg) answer(parts ...body.Part) {
 	}
 	l.timers.wait.stop()
 	l.answering.Lock()
-	accepted := !l.cancelled.Load() && l.accept(l.opening, l.offer, l.receipts, parts...)
+	cancelled := l.cancelled.Load()
+	if !cancelled {
+		l.accept(l.opening, l.offer, l.receipts, parts...)
+	}
 	l.answering.Unlock()
-	if !accepted {
+	if cancelled {
 		l.giveUp()
 		return
 	}

@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"cmp"
 	"net/url"
 
 	sipgo "github.com/emiago/sipgo/sip"
@@ -44,4 +45,29 @@ func labelOf(invite *sipgo.Request) legLabel {
 		},
 		values.Has("hunting"), get("transfer"), get("callback"),
 	}
+}
+
+// farewellHeader goes in our BYE, and in the ACK of a 200 that came too late, so that a capture shows why.
+const farewellHeader = "X-Spillway-End"
+
+type farewell struct {
+	reason  call.EndReason
+	warning string
+}
+
+func (f farewell) header() sipgo.Header {
+	values := url.Values{"reason": {string(cmp.Or(f.reason, call.Released))}}
+	if f.warning != "" {
+		values.Set("warning", f.warning)
+	}
+	return sipgo.NewHeader(farewellHeader, values.Encode())
+}
+
+func farewellOf(m sipgo.Message) (f farewell) {
+	values, _ := url.ParseQuery(valueOf(m, farewellHeader)) // whatever can be read
+	switch reason := call.EndReason(values.Get("reason")); reason {
+	case call.Released, call.NoAck, call.Unreachable, call.Expired, call.Transferred, call.Shutdown, call.Interrupted:
+		return farewell{reason, clip(values.Get("warning"))}
+	}
+	return f
 }

@@ -46,6 +46,7 @@ type leg struct {
 	offering       bool // an offer of ours awaits its answer
 	session        sessionTimer
 	liveness       liveness
+	farewell       farewell
 	sending        chan struct{} // closed when our last request has gone out
 
 	timers struct{ resend, wait, probe, session, subscription timer }
@@ -99,10 +100,10 @@ func (l *leg) openLine() error {
 // connect notes that the leg has been answered, by us or by the far end.
 func (l *leg) connect() {
 	l.up = true
-	l.conf.mark(l.number, call.Connected)
-	if l.seeksHelp() || l.conf.caller() != nil && !l.party.ListenOnly {
-		l.conf.answer()
-		l.conf.record()
+	c := l.conf
+	if c.mark(l.number, call.Connected); l.seeksHelp() && c.ticket == nil || c.has((*leg).helps) && c.caller() != nil {
+		c.answer()
+		c.record()
 	}
 	l.heardFrom()
 }
@@ -134,11 +135,15 @@ func (l *leg) dispatch(request *sipgo.Request, wait time.Duration, then func(*si
 // dismiss ends the leg from our side, at whatever stage it is.
 func (l *leg) dismiss() {
 	desk := l.handOverDesk()
+	if l.up && !l.settled && l.timers.resend.isSet() { // RFC 3261 section 15
+		l.sending = l.confirmed
+		time.AfterFunc(4*sipgo.T1, l.confirm)
+	}
 	l.close()
 	l.conf.lastWords = append(l.conf.lastWords, func() {
 		switch {
 		case l.up:
-			l.dispatch(l.request(sipgo.BYE), answerWait, func(response *sipgo.Response) {
+			l.dispatch(l.request(sipgo.BYE, l.farewell.header()), answerWait, func(response *sipgo.Response) {
 				l.server.free(desk, false, unless(response != nil, errSilent))
 			})
 		case l.invite == nil:
@@ -149,7 +154,7 @@ func (l *leg) dismiss() {
 	})
 }
 
-var errSilent = errors.New("it does not answer signalling")
+var errSilent = switchboard.ErrSilent
 
 func unless(fine bool, err error) error {
 	if fine {
@@ -168,15 +173,14 @@ func (l *leg) handOverDesk() (desk *switchboard.Line) {
 
 // drop ends a leg whose far end has failed.
 func (l *leg) drop(reason call.EndReason, what string) {
-	switch {
-	case !l.seeksHelp():
-		l.conf.warn("%s %s, and was dropped from the call", l.name(), what)
+	l.farewell = farewell{reason, fmt.Sprintf("%s %s: call back", l.name(), what)}
+	if l.party.Role == call.RoleCaller {
+		l.farewell.warning = "the far end " + what + ": call back"
+	} else if !l.seeksHelp() {
+		l.farewell.warning = fmt.Sprintf("%s %s, and was dropped from the call", l.name(), what)
 		l.server.free(l.handOverDesk(), false, fmt.Errorf("it %s", what))
-	case l.party.Role == call.RoleCaller:
-		l.conf.warn("the far end %s: call back", what)
-	default:
-		l.conf.warn("%s %s: call back", l.name(), what)
 	}
+	l.conf.warn("%s", l.farewell.warning)
 	l.dismiss()
 	l.conf.lost(l, call.Hangup{Reason: reason})
 }
@@ -189,7 +193,7 @@ func (l *leg) leave(how call.Hangup, lastWord func()) {
 		if lastWord != nil {
 			lastWord()
 		}
-		l.server.free(desk, false, nil)
+		l.server.free(desk, false, unless(how.Reason != call.Unreachable, errors.New("it cut off a call by a failure")))
 	})
 	l.conf.lost(l, how)
 }

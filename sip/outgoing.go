@@ -14,13 +14,18 @@ import (
 	"spillway/sip/internal/switchboard"
 )
 
-// ringLimit is how long a party that was added, or called back, may ring.
-const ringLimit = 2 * time.Minute
+const (
+	// ringLimit is how long a party that was added, or called back, may ring.
+	ringLimit = 2 * time.Minute
+	// ringAfresh is how long a phone rings before it is called anew. One that restarts forgets a call without a word.
+	ringAfresh = 40 * time.Second
+)
 
 // departure is the part of a leg that our INVITE needs until it is answered.
 type departure struct {
-	hunting   bool          // it is one of the desks that ring for a waiting call
-	transfer  string        // to whom, if the call is being passed to this party
+	hunting   bool   // it is one of the desks that ring for a waiting call
+	transfer  string // to whom, if the call is being passed to this party
+	referSeq  uint32
 	referrer  *leg          // whose REFER asked for it
 	replaces  string        // a dialog of the far end's, named in that REFER
 	withdrawn chan struct{} // closed when it is no longer wanted
@@ -29,9 +34,10 @@ type departure struct {
 // callee is someone to call.
 type callee struct {
 	call.Party
-	target Target
-	secure bool
-	desk   *switchboard.Line
+	target   Target
+	secure   bool
+	desk     *switchboard.Line
+	hasQueue bool // of its own, in which a new call would lose its place
 }
 
 // dial adds a leg that rings a callee.
@@ -42,13 +48,16 @@ func (c *conference) dial(whom callee, how departure) {
 	l.party.State, l.party.URI, l.withdrawn = call.Calling, whom.target.String(), make(chan struct{})
 	l.author.Secure = whom.secure
 	c.about.of = cmp.Or(c.about.of, l.key.callID)
+	limit := ringLimit
 	if !l.hunting {
 		c.seat(l.number, l.party)
-		l.timers.wait.set(&c.mailbox, ringLimit, func() {
-			l.dismiss()
-			l.missed(sipgo.StatusRequestTimeout, fmt.Errorf("it rang for %v", ringLimit))
-		})
+	} else if !whom.hasQueue {
+		limit = ringAfresh
 	}
+	l.timers.wait.set(&c.mailbox, limit, func() {
+		l.dismiss()
+		l.missed(sipgo.StatusRequestTimeout, fmt.Errorf("it rang for %v", limit))
+	})
 	s.start((&attempt{server: s, leg: l, desk: whom.desk, target: whom.target}).run)
 }
 
@@ -59,7 +68,7 @@ func (l *leg) invitation(target Target, w way, plain bool) (*sipgo.Request, erro
 		l.dialog = l.server.dialogTo(target, w, l.key.callID, c.fromFor(l), l.party.Position != "")
 		l.from.Params.Add("tag", l.tag)
 		if err := l.openLine(); err != nil {
-			return nil, err
+			return nil, ourFault{err}
 		}
 	}
 	invite := l.request(sipgo.INVITE, l.contact(), sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Supported", supported),

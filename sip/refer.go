@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/url"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -20,6 +21,13 @@ import (
 
 // referWait is how long the network may take to say what came of a REFER.
 const referWait = time.Minute
+
+// Warnings, which a capture gives too.
+const (
+	unconfirmedTransfer = "the caller left before the network had confirmed the transfer: check that it arrived"
+	failedTransfer      = "the transfer to %s failed: %s"
+	refusedTransfer     = "the other side refused with %d"
+)
 
 // Refer asks the caller's network to take the call to a telephone number or a SIP URI (RFC 3515).
 // The call stays as it is until the network says that the other side has answered.
@@ -42,7 +50,7 @@ func (s *Server) Refer(id call.Dialog, to string) error {
 			return errors.New("the operator and the vehicle would be parted: transfer by conference")
 		}
 		l := c.caller()
-		c.referral, c.referAccepted = to, false
+		c.referral, c.referAccepted = transferee(uri), false
 		c.pending.set(&c.mailbox, referWait, func() { c.notReferred(fmt.Sprintf("nothing came of it within %v", referWait)) })
 		refer := l.request(sipgo.REFER, l.contact(), sipgo.NewHeader("Refer-To", "<"+uri+">"), sipgo.NewHeader("Referred-By", l.contact().Value()))
 		l.send(refer, sipgo.Timer_F, func(response *sipgo.Response) {
@@ -57,6 +65,14 @@ func (s *Server) Refer(id call.Dialog, to string) error {
 		})
 		return nil
 	})
+}
+
+// transferee is what a record says that a call was passed to.
+func transferee(to string) string {
+	if number := call.ParseNumber(wire.Address{URI: to}.User()); call.Dialable(number) {
+		return number
+	}
+	return clip(to)
 }
 
 var statusLine = regexp.MustCompile(`^\s*SIP/2\.0 +(\d{3})`)
@@ -77,9 +93,11 @@ func (l *leg) notified(t transaction) {
 	switch {
 	case !l.seeksHelp() || !c.pending.isSet() || status == 0:
 	case status >= 300:
-		c.notReferred(fmt.Sprintf("the other side refused with %d", status))
+		c.notReferred(fmt.Sprintf(refusedTransfer, status))
 	case status >= 200:
 		c.referred()
+	case strings.HasPrefix(strings.ToLower(valueOf(t.request, "Subscription-State")), "terminated"):
+		c.notReferred("the network has stopped reporting on it")
 	default:
 		c.referAccepted = true
 	}
@@ -91,7 +109,7 @@ func (c *conference) referred() {
 }
 
 func (c *conference) notReferred(why string) {
-	c.warn("the transfer to %s failed: %s", c.referral, why)
+	c.warn(failedTransfer, c.referral, why)
 	c.pending.stop()
 	c.attend(false, false)
 }
@@ -106,10 +124,13 @@ func (l *leg) referredTo(t transaction) {
 	}
 	address := wire.ParseAddress(valueOf(t.request, "Refer-To"))
 	to, headers, _ := strings.Cut(address.URI, "?")
-	if l.standsForDialled(to, address.User(), headers != "") {
+	isDesk := func(p Position) bool { return p.URI.isAt(to) }
+	if i := slices.IndexFunc(l.server.settings.Positions, isDesk); i >= 0 && headers == "" { // with Replaces, the desk is busy with that very call
+		to = l.server.settings.Positions[i].Name
+	} else if l.standsForDialled(to, address.User(), headers != "") {
 		to = address.User()
 	}
-	how := departure{transfer: to, referrer: l}
+	how := departure{transfer: transferee(to), referrer: l, referSeq: t.request.CSeq().SeqNo}
 	for header := range strings.SplitSeq(headers, "&") {
 		if name, value, _ := strings.Cut(header, "="); strings.EqualFold(name, "Replaces") {
 			how.replaces, _ = url.PathUnescape(value)
@@ -125,7 +146,7 @@ func (l *leg) referredTo(t transaction) {
 		return
 	}
 	t.reply(sipgo.StatusAccepted, l.contact())
-	l.notify(sipgo.StatusTrying, "active;expires="+strconv.Itoa(int(2*ringLimit/time.Second)))
+	l.notify(how.referSeq, sipgo.StatusTrying, "active;expires="+strconv.Itoa(int(2*ringLimit/time.Second)))
 }
 
 // standsForDialled reports whether a desk's URI only wraps what its user keyed in. A phone puts that
@@ -143,12 +164,12 @@ func (l *leg) standsForDialled(uri, user string, namesCall bool) bool {
 
 func (l *leg) tellReferrer(status int) {
 	if l.referrer != nil && !l.referrer.gone.Load() {
-		l.referrer.notify(status, "terminated;reason=noresource")
+		l.referrer.notify(l.referSeq, status, "terminated;reason=noresource")
 	}
 }
 
-func (l *leg) notify(status int, subscription string) {
-	notify := l.request(sipgo.NOTIFY, l.contact(), sipgo.NewHeader("Event", "refer"), sipgo.NewHeader("Subscription-State", subscription))
+func (l *leg) notify(referSeq uint32, status int, subscription string) {
+	notify := l.request(sipgo.NOTIFY, l.contact(), sipgo.NewHeader("Event", fmt.Sprint("refer;id=", referSeq)), sipgo.NewHeader("Subscription-State", subscription))
 	setBody(notify, body.Part{Type: "message/sipfrag", Content: fmt.Appendf(nil, "SIP/2.0 %d %s\r\n", status, cmp.Or(reasons[status], "Failed"))})
 	l.send(notify, answerWait, nil)
 }

@@ -50,6 +50,9 @@ func (s *Server) arrive(message sipgo.Message) {
 		case l == nil:
 			return
 		case request.IsAck() && isClosed(l.placed) && l.conf != nil && !l.conf.isFull():
+			if l.isAbout(request) {
+				l.confirm()
+			}
 			ack := request.Clone()
 			l.post(func() { l.acknowledged(ack) })
 		case request.IsCancel() && l.isAbout(request):
@@ -100,7 +103,7 @@ func (s *Server) handle(request *sipgo.Request, tx *sipgo.ServerTx) {
 		tx.Terminate()
 		return
 	}
-	t := transaction{request, tx}
+	t := transaction{s, request, tx}
 	if !s.guard(func() { s.dispatch(t) }) {
 		tx.Terminate()
 	}
@@ -156,40 +159,4 @@ func (l *leg) deliver(t transaction) {
 func (l *leg) awaitPlace() bool {
 	<-l.placed
 	return l.conf != nil
-}
-
-// transaction is a request and the means to answer it.
-type transaction struct {
-	request *sipgo.Request
-	tx      *sipgo.ServerTx
-}
-
-var reasons = map[int]string{
-	sipgo.StatusTrying:                       "Trying",
-	sipgo.StatusAccepted:                     "Accepted",
-	sipgo.StatusForbidden:                    "Forbidden",
-	sipgo.StatusBusyHere:                     "Busy Here",
-	sipgo.StatusRequestPending:               "Request Pending",
-	sipgo.StatusRinging:                      "Ringing",
-	sipgo.StatusOK:                           "OK",
-	sipgo.StatusMethodNotAllowed:             "Method Not Allowed",
-	sipgo.StatusCallTransactionDoesNotExists: "Call/Transaction Does Not Exist",
-	sipgo.StatusLoopDetected:                 "Loop Detected",
-	sipgo.StatusRequestTerminated:            "Request Terminated",
-	sipgo.StatusNotAcceptableHere:            "Not Acceptable Here",
-	sipgo.StatusInternalServerError:          "Server Internal Error",
-	sipgo.StatusServiceUnavailable:           "Service Unavailable",
-}
-
-func (t transaction) response(status int, headers ...sipgo.Header) *sipgo.Response {
-	response := sipgo.NewResponseFromRequest(t.request, status, reasons[status], nil)
-	for _, h := range headers {
-		response.AppendHeader(h)
-	}
-	return response
-}
-
-// reply sends a response. If it cannot be sent, the far end's own timers deal with that.
-func (t transaction) reply(status int, headers ...sipgo.Header) {
-	_ = t.tx.Respond(t.response(status, headers...))
 }

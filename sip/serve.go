@@ -13,6 +13,10 @@ import (
 
 // serve answers a request within the leg's dialog.
 func (l *leg) serve(t transaction) {
+	if l.invite == nil && l.up && tagOf(t.request, "From") != l.to.Params.GetOr("tag", "") {
+		t.reply(sipgo.StatusCallTransactionDoesNotExists) // from another phone that a proxy let answer
+		return
+	}
 	l.heardFrom()
 	switch t.request.Method {
 	case sipgo.BYE:
@@ -35,6 +39,12 @@ func (l *leg) serve(t transaction) {
 // byFailure matches the Reason (RFC 3326) with which a PBX hangs up for a phone that it has lost.
 var byFailure = regexp.MustCompile(`(?i)SIP\s*;\s*cause\s*=\s*(408|50\d)\b|Q\.850\s*;\s*cause\s*=\s*(27|38|41|44|102)\b`)
 
+func isByFailure(bye *sipgo.Request) bool {
+	return byFailure.MatchString(strings.Join(valuesOf(bye, "Reason"), ","))
+}
+
+const cutOffWarning = "%s was cut off by a failure on its side"
+
 func (l *leg) hungUp(t transaction) {
 	// A CANCEL that crossed our 200 is followed by a BYE, and the caller heard no answer.
 	how := call.Hangup{Reason: call.CallerHungUp, Abandoned: l.cancelled.Load()}
@@ -43,8 +53,8 @@ func (l *leg) hungUp(t transaction) {
 		t.reply(sipgo.StatusCallTransactionDoesNotExists) // only a response ends our INVITE
 		return
 	case l.seeksHelp():
-	case byFailure.MatchString(strings.Join(valuesOf(t.request, "Reason"), ",")):
-		l.conf.warn("%s was cut off by a failure on its side", l.name())
+	case isByFailure(t.request):
+		l.conf.warn(cutOffWarning, l.name())
 		how.Reason = call.Unreachable
 	default:
 		how.Reason = call.Released

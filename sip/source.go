@@ -27,6 +27,7 @@ type source struct {
 	isListed  func(netip.Addr) bool // in sip.allow
 
 	addr    netip.AddrPort
+	former  netip.AddrPort // before the audio moved; its last packets may still come
 	trust   trust
 	ssrc    uint32
 	lastAt  time.Time
@@ -36,7 +37,7 @@ type source struct {
 // expect takes what signalling says. If the audio has moved, its source is open again.
 func (s *source) expect(sdp netip.AddrPort, signaller netip.Addr) {
 	if sdp != s.sdp {
-		s.addr, s.trust = netip.AddrPort{}, stranger
+		s.former, s.addr, s.trust = s.addr, netip.AddrPort{}, stranger
 	}
 	s.sdp, s.signaller = sdp, signaller
 }
@@ -71,7 +72,8 @@ func (s *source) accepts(from netip.AddrPort, ssrc uint32, authentic bool, now t
 			trust = named
 		}
 		rebound := trust == s.trust && from.Addr() == s.addr.Addr() && ssrc == s.ssrc && now.Sub(s.lastAt) >= rebinding
-		if trust <= s.trust && !rebound && !authentic {
+		succeeds := trust == s.trust && trust != stranger && s.addr == s.former
+		if trust <= s.trust && !rebound && !succeeds && !authentic {
 			s.ignored = from.Addr()
 			return false
 		}

@@ -57,6 +57,12 @@ func (t Target) Addr() netip.AddrPort {
 	return netip.AddrPortFrom(addr.Unmap(), uint16(cmp.Or(t.uri.Port, sipgo.DefaultPort(t.Transport()))))
 }
 
+// isAt reports whether a URI names the target, however it is written.
+func (t Target) isAt(uri string) bool {
+	var o Target
+	return o.UnmarshalText([]byte(uri)) == nil && t.uri.User == o.uri.User && strings.EqualFold(t.uri.Host, o.uri.Host) && t.Addr() == o.Addr()
+}
+
 // dialling returns how a number is called through a gateway, whose user part goes before ten digits.
 func (t Target) dialling(number string) Target {
 	if len(number) != 10 || !call.Dialable(number) || number[0] == '+' {

@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"strconv"
@@ -29,6 +30,7 @@ type watched struct {
 	focus    focus
 	replaced *watched
 	referral string
+	referred bool // the network has accepted that
 
 	caller, callee party
 
@@ -66,31 +68,63 @@ func (w *watched) request(request *sipgo.Request, path wire.Path) {
 			w.monitor.afterTimeout(w.giveUp)
 		}
 	case sipgo.BYE:
-		w.hungUp(byParty)
+		w.hungUp(request, byParty)
 	case sipgo.INVITE:
 		if w.challenged && byCaller && request.CSeq().SeqNo > w.seq {
 			w.seq, w.branch, w.challenged = request.CSeq().SeqNo, branchOf(request), false
 		}
 		w.takeSession(request, path, byCaller)
-	case sipgo.ACK, sipgo.UPDATE, sipgo.PRACK:
+	case sipgo.ACK:
+		w.takeSession(request, path, byCaller)
+		w.acknowledged(request)
+	case sipgo.UPDATE, sipgo.PRACK:
 		w.takeSession(request, path, byCaller)
 	case sipgo.REFER, sipgo.NOTIFY:
 		w.followReferral(request, byParty)
 	}
 }
 
-func (w *watched) hungUp(byParty bool) {
-	if byParty {
-		w.end(call.CallerHungUp, w.cancelled || !w.answered && w.caller.ear == nil || w.call.answered && w.call.waiting)
-	} else {
+func (w *watched) acknowledged(ack *sipgo.Request) {
+	switch {
+	case !w.isDialled() || w.answered || branchOf(ack) == w.branch || ack.CSeq().SeqNo != w.seq:
+	case farewellOf(ack).reason != "":
 		w.end(call.Released, false)
+	default:
+		w.call.connect(w)
 	}
 }
 
+func (w *watched) hungUp(bye *sipgo.Request, byParty bool) {
+	c, said := w.call, farewellOf(bye)
+	switch {
+	case !byParty:
+	case !w.party.Role.SeeksHelp() && isByFailure(bye):
+		said = farewell{call.Unreachable, fmt.Sprintf(cutOffWarning, nameFor(w.party))}
+	case !w.party.Role.SeeksHelp():
+	case w.referred:
+		w.monitor.report(call.Passed{Dialog: c.id, To: w.referral})
+		said = farewell{call.Transferred, unconfirmedTransfer}
+	default:
+		w.end(call.CallerHungUp, w.cancelled || !w.answered && w.caller.ear == nil || c.answered && c.waiting && !c.has((*watched).helps))
+		return
+	}
+	if said.warning != "" {
+		w.monitor.report(call.Warning{Dialog: c.id, Text: said.warning})
+	}
+	w.end(cmp.Or(said.reason, call.Released), false)
+}
+
+func (w *watched) helps() bool { return w.answered && !w.party.Role.SeeksHelp() && !w.party.ListenOnly }
+
 func (w *watched) followReferral(request *sipgo.Request, byParty bool) {
-	if request.Method == sipgo.REFER && !byParty {
-		w.referral = clip(wire.ParseAddress(valueOf(request, "Refer-To")).URI)
-	} else if status := referOutcome(request); byParty && w.referral != "" && status/100 == 2 {
+	switch status := referOutcome(request); {
+	case request.Method == sipgo.REFER && !byParty:
+		w.referral = transferee(wire.ParseAddress(valueOf(request, "Refer-To")).URI)
+	case !byParty || w.referral == "":
+	case status >= 300:
+		w.monitor.report(call.Warning{Dialog: w.call.id, Text: fmt.Sprintf(failedTransfer, w.referral, fmt.Sprintf(refusedTransfer, status))})
+		w.referral, w.referred = "", false
+	case status >= 200:
 		w.monitor.report(call.Passed{Dialog: w.call.id, To: w.referral})
 		w.end(call.Transferred, false)
 	}
@@ -101,12 +135,20 @@ func (w *watched) response(response *sipgo.Response, path wire.Path) {
 	if status < 300 && (cseq.MethodName == sipgo.INVITE || cseq.MethodName == sipgo.UPDATE) {
 		w.takeSession(response, path, !w.sentByCaller(response))
 	}
-	opening := cseq.MethodName == sipgo.INVITE && cseq.SeqNo == w.seq && (w.branch == "" || branchOf(response) == w.branch)
-	switch {
-	case !opening || w.answered || status < 200:
+	w.referred = w.referred || cseq.MethodName == sipgo.REFER && status/100 == 2 && w.referral != ""
+	if cseq.MethodName == sipgo.INVITE && cseq.SeqNo == w.seq && (w.branch == "" || branchOf(response) == w.branch) {
+		w.outcome(response)
+	}
+}
+
+// outcome takes a response to the dialog's first INVITE.
+func (w *watched) outcome(response *sipgo.Response) {
+	switch status := response.StatusCode; {
+	case w.answered || status < 200:
 	case status < 300:
-		w.answered = true
-		w.call.connect(w)
+		if !w.isDialled() { // of a leg that Spillway has called, its ACK says whether it is still wanted
+			w.call.connect(w)
+		}
 	case w.cancelled || status == sipgo.StatusRequestTerminated:
 		w.end(call.CallerHungUp, !w.isDialled())
 	case isChallenge(status) || w.isDialled() && status == sipgo.StatusUnsupportedMediaType:

@@ -64,7 +64,7 @@ func (m *Monitor) placeDialled(w *watched) bool {
 		return true
 	}
 	if c.take(w, w.label.party); w.label.hunting {
-		c.waiting = c.waiting || !slices.ContainsFunc(c.legs, func(o *watched) bool { return o.answered && o.party.Position != "" })
+		c.waiting = c.waiting || !c.has(func(o *watched) bool { return o.helps() && o.party.Position != "" })
 	} else {
 		c.seat(w.serial, w.party)
 	}
@@ -142,21 +142,14 @@ func (c *watchedCall) unload(w *watched, request *sipgo.Request) {
 	c.tell(c.monitor.report)
 }
 
-// connect takes a leg's 200. Of several desks that answer at once, Spillway keeps the first.
+func (c *watchedCall) has(test func(*watched) bool) bool { return slices.ContainsFunc(c.legs, test) }
+
 func (c *watchedCall) connect(w *watched) {
-	isUp := func(seeksHelp bool) bool {
-		return slices.ContainsFunc(c.legs, func(o *watched) bool {
-			return o != w && o.answered && o.party.Role.SeeksHelp() == seeksHelp && (seeksHelp || o.label.hunting)
-		})
-	}
-	if w.label.hunting && (w.cancelled || isUp(false)) {
-		w.end(call.Released, false)
-		return
-	}
-	if w.label.hunting {
+	if w.answered = true; w.label.hunting {
 		c.seat(w.serial, w.party)
 	}
-	if c.mark(w.serial, call.Connected); w.party.Role.SeeksHelp() || isUp(true) && !w.party.ListenOnly {
+	isCaller := func(o *watched) bool { return o.answered && o.party.Role.SeeksHelp() }
+	if c.mark(w.serial, call.Connected); isCaller(w) && !c.answered || c.has((*watched).helps) && c.has(isCaller) {
 		c.answer()
 	}
 	if w.label.transfer != "" {
@@ -173,7 +166,8 @@ func (c *watchedCall) lost(w *watched, how call.Hangup) {
 	m := c.monitor
 	c.legs = slices.DeleteFunc(c.legs, func(o *watched) bool { return o == w })
 	c.mark(w.serial, call.Left)
-	if len(c.legs) > 0 && (!w.party.Role.SeeksHelp() || slices.ContainsFunc(c.legs, func(o *watched) bool { return o.party.Role.SeeksHelp() })) {
+	if len(c.legs) > 0 && (!w.party.Role.SeeksHelp() || c.has(func(o *watched) bool { return o.party.Role.SeeksHelp() })) {
+		c.waiting = c.waiting || w.helps() && how.Reason == call.Unreachable && !c.has((*watched).helps)
 		c.tell(m.report)
 		return
 	}

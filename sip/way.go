@@ -82,18 +82,18 @@ func (s *Server) advertised(socket netip.AddrPort, byDesk bool) netip.AddrPort {
 	return socket
 }
 
-// aim gives a request its destination, and opens a connection if the peer has none with us.
-func (s *Server) aim(ctx context.Context, w way, request *sipgo.Request) error {
-	request.SetTransport(w.transport)
-	request.SetDestination(w.peer.String())
-	if w.transport == "UDP" {
+// aim gives a message its destination, and opens a connection if the peer has none with us.
+func (s *Server) aim(ctx context.Context, w way, m sipgo.Message) error {
+	m.SetTransport(w.transport)
+	m.SetDestination(w.peer.String())
+	if request, ok := m.(*sipgo.Request); ok && w.transport == "UDP" {
 		request.Laddr = sipgo.Addr{IP: w.listener.Addr().AsSlice(), Port: int(w.listener.Port())}
 		return nil
 	}
 	if s.isConnected(w.transport, w.peer) {
 		return nil
 	}
-	request.SetDestination(w.door.String())
+	m.SetDestination(w.door.String())
 	_, err, _ := s.dialling.Do(w.transport+w.door.String(), func() (any, error) {
 		if s.isConnected(w.transport, w.door) {
 			return nil, nil

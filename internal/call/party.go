@@ -48,6 +48,9 @@ const (
 
 // stamped returns a party with the times that its state implies.
 func (p Party) stamped(was Party, now time.Time) Party {
+	if was.State == Left && p.State != Left { // someone else has its place
+		was = Party{}
+	}
 	if p.JoinedAt = was.JoinedAt; p.State == Connected {
 		p.JoinedAt = cmp.Or(was.JoinedAt, now)
 	}

@@ -71,3 +71,9 @@ func measurePacket(samples []int16) (power float64, isTone bool) {
 	}
 	return power / float64(max(slices, 1)), 2*tones >= max(slices, 1)
 }
+
+// IsTone reports whether a packet is mostly a TTY's tones.
+func IsTone(samples []int16) bool {
+	_, isTone := measurePacket(samples)
+	return isTone
+}

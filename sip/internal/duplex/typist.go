@@ -138,8 +138,7 @@ func (t *Typist) Next(speech []int16, onHold bool) (tones []int16, sent *Message
 func (t *Typist) relay(speech []int16) {
 	isTone := false
 	if audio.MeanSquare(speech) > faintest {
-		t.bridged = true
-		_, isTone = measurePacket(speech)
+		t.bridged, isTone = true, IsTone(speech)
 	}
 	const echoTime = longestEcho * time.Second / perSecond
 	t.gate.send(speech, isTone && t.now >= t.turnUntil && (t.toneAt == 0 || t.now-t.toneAt >= echoTime))

@@ -4,8 +4,8 @@
 // A jitter buffer deep enough for a mobile's packets would add more delay than a call can spare,
 // and a shallow one breaks a TTY character each time that it runs dry. So a mix keeps no reserve.
 // It waits for a speaker who is in the middle of a sound, and the listener's own jitter buffer
-// sees the delay, with timestamps that have no hole. Time is only ever added or dropped where a
-// speaker is quiet.
+// sees the delay, with timestamps that have no hole. Time is added or dropped where a speaker
+// is quiet, and never within a TTY's tones.
 package mixer
 
 import (

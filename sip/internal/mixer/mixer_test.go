@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"spillway/sip/internal/audio"
+	"spillway/tty"
 )
 
 const ms = time.Millisecond
@@ -62,9 +63,9 @@ func sound(heard []int16) []int16 {
 	return heard[max(slices.IndexFunc(heard, func(s int16) bool { return s != 0 }), 0):]
 }
 
-func TestSoundComesOutWholeHoweverItsPacketsCome(t *testing.T) {
+func TestTonesComeOutWholeHoweverTheirPacketsCome(t *testing.T) {
 	random := rand.New(rand.NewPCG(9, 11))
-	samples := counted(4800, 24000, 4800)
+	samples := slices.Concat(make([]int16, 4800), tty.Encode("41 ELM ST GA"), make([]int16, 4800))
 	for name, delay := range map[string]func(int) time.Duration{
 		"evenly":         func(int) time.Duration { return 0 },
 		"out of order":   func(int) time.Duration { return time.Duration(random.Int64N(40)) * ms },
@@ -101,6 +102,22 @@ func TestDelayIsUnderAPacketAndDoesNotOutlastItsCause(t *testing.T) {
 		if delay := times[slices.Index(heard, 2000)/160] - 4*time.Second; delay < 0 || delay > audio.PacketTime {
 			t.Errorf("%s: the delay is %v", name, delay)
 		}
+	}
+}
+
+func TestDelayIsShedFromNoiseAndNeverFromTones(t *testing.T) {
+	stall := func(i int) time.Duration { return time.Duration(max(0, 600-20*((i+990)%1000))) * ms }
+	noise := slices.Repeat([]int16{3000, -3000}, 4*audio.SampleRate)
+	noise[7*audio.SampleRate] = 1
+	heard, times := listen(cut(noise, 160, stall), 9*time.Second)
+	if delay := times[slices.Index(heard, 1)/160] - 7*time.Second; delay > audio.PacketTime {
+		t.Errorf("the delay is still %v", delay)
+	}
+
+	tones := tty.Encode("FIRE AT 4410 ELM ST APT 2B GA")
+	heard, _ = listen(cut(slices.Concat(noise[:8000], tones), 160, stall), 12*time.Second)
+	if !slices.Equal(sound(heard)[len(sound(heard))-len(sound(tones)):], sound(tones)) {
+		t.Error("the tones were changed")
 	}
 }
 

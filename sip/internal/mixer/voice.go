@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"spillway/sip/internal/audio"
+	"spillway/sip/internal/duplex"
 )
 
 const (
@@ -42,6 +43,7 @@ type voice struct {
 
 	frames, least int // in this window, and the least that was left over after any of them
 	surplus       int
+	calm          int // frames with a surplus and no TTY tone, since one was dropped
 }
 
 type chunk struct {
@@ -121,6 +123,14 @@ func (v *voice) next(frame *Frame) {
 	for v.surplus >= len(frame) && v.whole() >= len(frame) && power < max(quiet, v.peak/32) {
 		v.surplus -= len(frame)
 		power = v.take(frame)
+	}
+	// An engine or a siren never pauses, and then a little is cut from it at a time.
+	if v.calm++; v.surplus < len(frame) || duplex.IsTone(frame[:]) {
+		v.calm = 0
+	}
+	if v.calm >= window || v.calm >= window/5 && v.surplus >= 2*len(frame) {
+		v.surplus, v.calm = v.surplus-len(frame), 0
+		v.advance(min(len(frame), v.end()-v.at))
 	}
 	v.peak, v.sounding = max(power, v.peak*0.9), power > quiet && v.filled == 0
 

@@ -1,6 +1,7 @@
 package switchboard
 
 import (
+	"errors"
 	"slices"
 	"time"
 )
@@ -29,9 +30,9 @@ func (b *Board) Add(name string, lines int) {
 	b.desks = append(b.desks, &desk{name: name, capacity: lines})
 }
 
-// isFreeFor gives each call one try at a desk that has failed, which may be back.
+// isFreeFor gives each new call one try at a desk that has failed, which may be back. A kept one has just had its try.
 func (d *desk) isFreeFor(t *Ticket, now time.Time) bool {
-	rested := d.trouble == nil || d.failedAt.Before(t.since) || now.Sub(d.failedAt) >= FailedRest
+	rested := d.trouble == nil || d.failedAt.Before(t.since) && !t.kept || now.Sub(d.failedAt) >= FailedRest
 	return rested && len(d.lines) < d.capacity && !now.Before(d.busyUntil) &&
 		!slices.ContainsFunc(t.lines, func(l *Line) bool { return l.desk == d })
 }
@@ -72,6 +73,15 @@ func (b *Board) Alerting(l *Line, answered bool) {
 	b.waiting = slices.DeleteFunc(b.waiting, func(t *Ticket) bool { return answered && t == l.ticket })
 }
 
+// ErrSilent is the trouble of a desk that says nothing at all.
+var ErrSilent = errors.New("it does not answer signalling")
+
+// isProved reports whether a desk's other calls show that it is there, whatever the trouble of one.
+// Only those that it has answered are watched closely enough to outweigh silence.
+func (d *desk) isProved(trouble error) bool {
+	return slices.ContainsFunc(d.lines, func(l *Line) bool { return l.answered || l.alive && !errors.Is(trouble, ErrSilent) })
+}
+
 // Free gives a line back. A desk that was busy is left alone for a moment, and one with trouble
 // counts as out of reach.
 func (b *Board) Free(l *Line, busy bool, trouble error) {
@@ -80,24 +90,25 @@ func (b *Board) Free(l *Line, busy bool, trouble error) {
 	if l.release(); l.answered {
 		d.idleSince = now
 	}
-	if busy {
+	switch {
+	case busy || trouble != nil && d.isProved(trouble):
 		d.trouble, d.busyUntil = nil, now.Add(busyRest)
-	}
-	if trouble != nil {
+	case trouble != nil:
 		d.trouble, d.failedAt = trouble, now
 	}
 }
 
-// Probed takes the outcome of asking a desk whether it is there.
+// Probed takes the outcome of asking a desk whether it is there. A call that it has says more.
 func (b *Board) Probed(name string, trouble error) {
 	defer b.change()()
 	for _, d := range b.desks {
-		if d.name == name {
-			if trouble != nil && d.trouble == nil {
-				d.failedAt = b.now()
-			}
-			d.trouble = trouble
+		if d.name != name || trouble != nil && d.isProved(nil) {
+			continue
 		}
+		if trouble != nil && d.trouble == nil {
+			d.failedAt = b.now()
+		}
+		d.trouble = trouble
 	}
 }
 

@@ -163,7 +163,7 @@ func (b *Board) objection(t *Ticket, ahead int, now time.Time) string {
 	mayAnswer := func(d *desk) bool { return d.trouble == nil || d.failedAt.Before(t.since) }
 	switch {
 	case t.kept:
-	case !slices.ContainsFunc(b.desks, mayAnswer):
+	case !slices.ContainsFunc(b.desks, mayAnswer) && !slices.ContainsFunc(t.lines, func(l *Line) bool { return l.alive }):
 		return "no position can be reached"
 	case len(t.lines) == 0 && !t.queued && ahead >= b.rules.Limit+b.openings(now):
 		return fmt.Sprintf("every position is busy, and %d calls may wait (sip.queue.limit)", b.rules.Limit)

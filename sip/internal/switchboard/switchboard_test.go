@@ -106,8 +106,10 @@ func TestEachCallTriesAFailedDeskOnceAndAKeptOneForEver(t *testing.T) {
 	r.fail("a1")
 	r.expect("a1", "a: no position can be rea", "b: no position can be rea")
 	r.Join(caller{r, "k"}, 0, true)
-	r.fail("k1")
 	r.wait(FailedRest - time.Second)
+	r.expect()
+	r.wait(time.Second)
+	r.fail("k1")
 	r.expect("k1")
 	r.wait(time.Hour)
 	r.expect("k1")
@@ -126,4 +128,18 @@ func TestBusyDeskRestsAndAPBXTakesSeveral(t *testing.T) {
 	if _, err := r.Seize("P"); err == nil {
 		t.Error("a third line was taken")
 	}
+}
+
+func TestOneFailureDoesNotCostTheQueue(t *testing.T) {
+	r := newRoom(t, Rules{RingAll: true, Limit: 5, MaxWait: time.Minute})
+	r.Add("P", 3)
+	r.call("a")
+	r.call("b")
+	r.call("c")
+	r.Alerting(r.lines["aP"], false)
+	r.Probed("P", ErrSilent)
+	r.fail("bP")
+	r.expect("aP", "bP", "cP", "b waits")
+	r.Free(r.lines["cP"], false, ErrSilent)
+	r.expect("b: no position can be rea", "c: no position can be rea") // and a, which rings there, goes on
 }
