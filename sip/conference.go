@@ -186,7 +186,7 @@ func (c *conference) deserted(l *leg, how call.Hangup) {
 	case hungUp && c.pending.isSet() && c.referAccepted:
 		c.warn(unconfirmedTransfer)
 		c.referred()
-	case hungUp && c.waiting && !c.about.isCallBack && !c.has((*leg).helps):
+	case hungUp && c.waiting && !c.about.isCallBack:
 		how.Abandoned = true
 	case c.answered && !l.up && l.invite == nil: // the operator had left, and the vehicle could not be reached
 		how.Reason = call.CallerHungUp

@@ -130,7 +130,7 @@ func (c *conference) hunt() {
 		order += math.MaxInt / 2
 	}
 	h.place = c.server.board.Join(h, order, c.answered)
-	c.ticket, c.waiting, c.held = h.place, true, false
+	c.ticket, c.held = h.place, false
 	c.deadline.set(&c.mailbox, answerWait+time.Second, c.ringCallers) // by then it has been refused, or something is there
 }
 

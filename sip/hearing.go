@@ -10,6 +10,9 @@ func (c *conference) hears(listener, speaker *leg) bool {
 // patch tells each leg's audio where to go.
 func (c *conference) patch() {
 	helped := c.has((*leg).helps)
+	if c.ticket != nil {
+		c.waiting = !helped
+	}
 	c.onHold = c.held || helped && !c.has(func(l *leg) bool { return l.helps() && !l.holds() })
 	for _, l := range c.legs {
 		p := patch{name: l.name(), theirs: l.theirs, ourKey: l.author.Key(), up: l.up, signaller: l.peer.Addr()}

@@ -105,7 +105,7 @@ func (w *watched) hungUp(bye *sipgo.Request, byParty bool) {
 		w.monitor.report(call.Passed{Dialog: c.id, To: w.referral})
 		said = farewell{call.Transferred, unconfirmedTransfer}
 	default:
-		w.end(call.CallerHungUp, w.cancelled || !w.answered && w.caller.ear == nil || c.answered && c.waiting && !c.has((*watched).helps))
+		w.end(call.CallerHungUp, w.cancelled || !w.answered && w.caller.ear == nil || c.answered && c.waiting)
 		return
 	}
 	if said.warning != "" {

@@ -64,7 +64,7 @@ func (m *Monitor) placeDialled(w *watched) bool {
 		return true
 	}
 	if c.take(w, w.label.party); w.label.hunting {
-		c.waiting = c.waiting || !c.has(func(o *watched) bool { return o.helps() && o.party.Position != "" })
+		c.waiting = c.waiting || !c.has((*watched).helps)
 	} else {
 		c.seat(w.serial, w.party)
 	}
@@ -166,7 +166,7 @@ func (c *watchedCall) lost(w *watched, how call.Hangup) {
 	m := c.monitor
 	c.legs = slices.DeleteFunc(c.legs, func(o *watched) bool { return o == w })
 	c.mark(w.serial, call.Left)
-	if len(c.legs) > 0 && (!w.party.Role.SeeksHelp() || c.has(func(o *watched) bool { return o.party.Role.SeeksHelp() })) {
+	if len(c.legs) > 0 && (c.answered || !c.about.isCallBack) && (!w.party.Role.SeeksHelp() || c.has(func(o *watched) bool { return o.party.Role.SeeksHelp() })) {
 		c.waiting = c.waiting || w.helps() && how.Reason == call.Unreachable && !c.has((*watched).helps)
 		c.tell(m.report)
 		return
