@@ -4,15 +4,13 @@ import (
 	"fmt"
 	"net"
 	"os"
-	"path/filepath"
 	"strconv"
 	"strings"
 	"unicode/utf8"
 
 	"spillway/ali"
+	"spillway/drivers"
 	"spillway/internal/api"
-	"spillway/internal/cad"
-	"spillway/internal/journal"
 	"spillway/internal/lookup"
 	"spillway/internal/textfile"
 )
@@ -47,20 +45,6 @@ func check(c *Config, w *walker, overridden map[string]string) {
 	}
 	if c.HTTP != nil && c.HTTP.Listen != "" {
 		k.http(c.HTTP)
-	}
-}
-
-func (k checker) output(key string, output cad.Settings, dataDir string) {
-	k.claim(key+".name", "output", output.Name)
-	k.claim(key+".path", "file", output.Path)
-	info, err := os.Stat(output.Path)
-	switch name := filepath.Base(output.Path); {
-	case output.Path == "" && len(k.mistakesOf(key)) == 0 && output.Type == "jsonl":
-		k.wrong(key, `has no path: add "path: calls.jsonl"`)
-	case err == nil && info.IsDir():
-		k.wrong(key+".path", "is a folder: name a file, like %s", filepath.Join(output.Path, "calls.jsonl"))
-	case filepath.Dir(output.Path) == filepath.Clean(dataDir) && (strings.HasPrefix(name, journal.FileName) || name == "lock"):
-		k.wrong(key+".path", "is a file of the journal: name another, like calls.jsonl")
 	}
 }
 
@@ -124,18 +108,27 @@ func (k checker) database(d *Database) {
 
 func (k checker) link(key string, link *Line) {
 	k.claim(key+".name", "link", link.Name)
-	if address, listens := strings.CutPrefix(link.Address.String(), "tcp-listen://"); listens {
+	k.port(key, link.Port)
+	link.layout = k.layout(key, link.Layout)
+}
+
+func (k checker) port(key string, port drivers.Port) {
+	if address, listens := strings.CutPrefix(port.Address.String(), "tcp-listen://"); listens {
 		k.listen(key+".port", "tcp", address)
 	} else {
 		k.claim(key+".port", "port", address)
 	}
-	if link.Layout == "" {
-		return
+}
+
+func (k checker) layout(key, name string) *ali.Layout {
+	if name == "" {
+		return nil
 	}
-	var err error
-	if link.layout, err = LoadLayout(link.Layout, k.dir); err != nil {
+	layout, err := LoadLayout(name, k.dir)
+	if err != nil {
 		k.wrong(key+".layout", "%v", err)
 	}
+	return layout
 }
 
 func (k checker) http(settings *api.Settings) {

@@ -1,7 +1,7 @@
 // Package config loads the daemon's configuration, and explains what is wrong with one.
 //
 // A setting's struct tags are its whole definition: key, and any of default, required, oneof,
-// range and path. Each package that has settings declares them itself.
+// range, path and variant. Each package that has settings declares them itself.
 package config
 
 import (
@@ -12,7 +12,6 @@ import (
 	"spillway/ali"
 	"spillway/drivers"
 	"spillway/internal/api"
-	"spillway/internal/cad"
 	"spillway/internal/call"
 	"spillway/internal/lookup"
 	"spillway/sip"
@@ -30,10 +29,10 @@ type Config struct {
 	Database  *Database     `key:"ali_database"`
 	SIP       *sip.Settings `key:"sip"`
 	sip.Rules `key:",squash"`
-	Calls     call.Rules     `key:"calls"`
-	CAD       []cad.Settings `key:"cad"`
-	HTTP      *api.Settings  `key:"http"`
-	Log       Log            `key:"log"`
+	Calls     call.Rules    `key:"calls"`
+	CAD       []Output      `key:"cad"`
+	HTTP      *api.Settings `key:"http"`
+	Log       Log           `key:"log"`
 }
 
 // Line is what every link to equipment that sends spills has.

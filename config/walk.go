@@ -94,15 +94,36 @@ func (w *walker) list(key string, node *yaml.Node, item reflect.Type) any {
 // settingsOf returns a section's keys, and the field of each.
 func settingsOf(t reflect.Type) (keys []string, fields []reflect.StructField) {
 	for _, field := range reflect.VisibleFields(t) {
-		if key := field.Tag.Get("key"); key != "" && !field.Anonymous {
+		if key := field.Tag.Get("key"); key != "" && !field.Anonymous && field.Tag.Get("variant") == "" {
 			keys, fields = append(keys, key), append(fields, field)
 		}
 	}
 	return keys, fields
 }
 
+// variantOf returns the field whose keys stand beside a section's own, because its key is the value
+// of one of those. It is unsure if there should be one, and that value is missing or wrong.
+func variantOf(node *yaml.Node, t reflect.Type) (variant *reflect.StructField, unsure bool) {
+	for field := range t.Fields() {
+		chooser := field.Tag.Get("variant")
+		unsure = unsure || chooser != ""
+		for i := 0; chooser != "" && i+1 < len(node.Content); i += 2 {
+			if strings.EqualFold(node.Content[i].Value, chooser) && strings.EqualFold(strings.TrimSpace(node.Content[i+1].Value), field.Tag.Get("key")) {
+				return &field, false
+			}
+		}
+	}
+	return nil, unsure
+}
+
 func (w *walker) section(key string, node *yaml.Node, t reflect.Type) any {
 	keys, fields := settingsOf(t)
+	own := len(keys)
+	variant, unsure := variantOf(node, t)
+	if variant != nil {
+		moreKeys, moreFields := settingsOf(variant.Type.Elem())
+		keys, fields = append(keys, moreKeys...), append(fields, moreFields...)
+	}
 	name, prefix := key, key+"."
 	if key == "" {
 		name, prefix = "the configuration", ""
@@ -112,11 +133,16 @@ func (w *walker) section(key string, node *yaml.Node, t reflect.Type) any {
 		return nil
 	}
 	before := len(w.mistakes)
-	given := w.entries(prefix, node, keys)
+	given := w.entries(prefix, node, keys, unsure)
 	misspelt := len(w.mistakes) > before // a key that seems to be missing is most likely that one
 
 	section := map[string]any{}
+	into := section
 	for i, field := range fields {
+		if i == own {
+			into = map[string]any{}
+			section[variant.Tag.Get("key")] = into
+		}
 		child := given[keys[i]]
 		switch {
 		case !isEmpty(child):
@@ -129,14 +155,15 @@ func (w *walker) section(key string, node *yaml.Node, t reflect.Type) any {
 			child = fallback(field, child != nil)
 		}
 		if child != nil {
-			section[keys[i]] = w.value(prefix+keys[i], child, field.Type, field.Tag)
+			into[keys[i]] = w.value(prefix+keys[i], child, field.Type, field.Tag)
 		}
 	}
 	return section
 }
 
-// entries returns the values of a mapping by their keys, which may be in any letter case.
-func (w *walker) entries(prefix string, node *yaml.Node, keys []string) map[string]*yaml.Node {
+// entries returns the values of a mapping by their keys, which may be in any letter case. While
+// it is unsure what else belongs there, other keys pass.
+func (w *walker) entries(prefix string, node *yaml.Node, keys []string, unsure bool) map[string]*yaml.Node {
 	given := map[string]*yaml.Node{}
 	for i := 0; i+1 < len(node.Content); i += 2 {
 		key, line := strings.ToLower(node.Content[i].Value), node.Content[i].Line
@@ -147,7 +174,7 @@ func (w *walker) entries(prefix string, node *yaml.Node, keys []string) map[stri
 			given[key], w.lines[prefix+key] = node.Content[i+1], line
 		case closest(key, keys) != "":
 			w.mistake(line, "unknown key %.80q: write %s", prefix+key, closest(key, keys))
-		default:
+		case !unsure:
 			w.mistake(line, "unknown key %.80q: remove it, or write %s", prefix+key, either(keys))
 		}
 	}

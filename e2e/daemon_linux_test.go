@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -69,16 +70,17 @@ type daemon struct {
 	dir     string
 	cmd     *exec.Cmd
 	logged  chan struct{}     // closed at the end of the log
-	address map[string]string // by link name, sip/udp, sip/tcp and http
+	address map[string]string // by link name, cad/NAME, sip/udp, sip/tcp and http
 
 	mu  sync.Mutex
 	log strings.Builder
 }
 
-func start(tb testing.TB, settings string) *daemon {
+// start takes any further outputs, each in braces.
+func start(tb testing.TB, settings string, outputs ...string) *daemon {
 	tb.Helper()
 	d := &daemon{TB: tb, dir: tb.TempDir()}
-	settings += "\ncad: [{name: log, type: jsonl, path: calls.jsonl}]\nhttp: {listen: '127.0.0.1:0'}\nlog: {format: json, level: debug}\n"
+	settings += "\ncad: [" + strings.Join(append([]string{"{name: log, type: jsonl, path: calls.jsonl}"}, outputs...), ", ") + "]\nhttp: {listen: '127.0.0.1:0'}\nlog: {format: json, level: debug}\n"
 	must(tb, os.WriteFile(filepath.Join(d.dir, "spillway.yaml"), []byte(settings), 0o600))
 	tb.Cleanup(func() {
 		if d.cmd.ProcessState == nil {
@@ -115,12 +117,14 @@ func (d *daemon) run() {
 		}()
 	}()
 	for next() {
-		var entry struct{ Msg, Link, Address string }
+		var entry struct{ Msg, Link, Output, Address string }
 		must(d, json.Unmarshal(lines.Bytes(), &entry))
 		scheme, address, _ := strings.Cut(entry.Address, "://")
 		switch entry.Msg {
 		case "link open":
 			d.address[entry.Link] = address
+		case "output listening":
+			d.address["cad/"+entry.Output] = cmp.Or(address, entry.Address)
 		case "SIP listening":
 			d.address["sip/"+scheme] = address
 		case "HTTP listening":

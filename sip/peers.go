@@ -1,15 +1,12 @@
 package sip
 
 import (
-	"crypto/tls"
-	"crypto/x509"
 	"errors"
-	"fmt"
 	"net/netip"
-	"os"
 	"slices"
-	"strings"
 	"sync/atomic"
+
+	"spillway/internal/certs"
 )
 
 // Network is an IP address, or a range of them such as 192.0.2.0/24.
@@ -52,29 +49,4 @@ func (s *Server) warnSparingly(count *atomic.Int64, message string, attributes .
 }
 
 // TLSSettings name the PEM files of the tls:// endpoints.
-type TLSSettings struct {
-	Certificate string `key:"certificate" required:"yes" path:"yes"`
-	Key         string `key:"key" required:"yes" path:"yes"`
-	ClientCA    string `key:"client_ca" path:"yes"` // if set, a peer must show a certificate that it signed
-}
-
-// Load reads the files. An error names the mend.
-func (t *TLSSettings) Load() (*tls.Config, error) {
-	pair, err := tls.LoadX509KeyPair(t.Certificate, t.Key)
-	if err != nil {
-		return nil, fmt.Errorf("%s: give a PEM certificate and its unencrypted PEM key", strings.TrimPrefix(err.Error(), "tls: "))
-	}
-	config := &tls.Config{Certificates: []tls.Certificate{pair}, MinVersion: tls.VersionTLS12}
-	if t.ClientCA == "" {
-		return config, nil
-	}
-	authorities, err := os.ReadFile(t.ClientCA)
-	if err != nil {
-		return nil, fmt.Errorf("%w: check client_ca", err)
-	}
-	config.ClientCAs, config.ClientAuth = x509.NewCertPool(), tls.RequireAndVerifyClientCert
-	if !config.ClientCAs.AppendCertsFromPEM(authorities) {
-		return nil, fmt.Errorf("%s holds no PEM certificate: convert it with openssl x509 -inform der", t.ClientCA)
-	}
-	return config, nil
-}
+type TLSSettings = certs.Server

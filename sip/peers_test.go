@@ -1,40 +1,23 @@
 package sip
 
 import (
-	"crypto/ecdsa"
-	"crypto/elliptic"
-	"crypto/rand"
 	"crypto/tls"
-	"crypto/x509"
-	"encoding/pem"
-	"math/big"
 	"net"
 	"net/netip"
 	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/pion/rtp"
 
+	"spillway/internal/peer"
 	"spillway/internal/sim"
 )
 
-// selfSigned writes a certificate for loopback, which is also its own authority.
 func selfSigned(t *testing.T) *TLSSettings {
 	t.Helper()
-	key, _ := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
-	template := &x509.Certificate{
-		SerialNumber: big.NewInt(1), NotAfter: time.Now().Add(time.Hour), IPAddresses: []net.IP{{127, 0, 0, 1}}, IsCA: true, BasicConstraintsValid: true,
-	}
-	certificate, _ := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
-	private, _ := x509.MarshalPKCS8PrivateKey(key)
-	path := filepath.Join(t.TempDir(), "both.pem")
-	both := append(pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: certificate}), pem.EncodeToMemory(&pem.Block{Type: "PRIVATE KEY", Bytes: private})...)
-	if err := os.WriteFile(path, both, 0o600); err != nil {
-		t.Fatal(err)
-	}
+	path := peer.Certificate(t)
 	return &TLSSettings{Certificate: path, Key: path, ClientCA: path}
 }
 

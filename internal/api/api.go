@@ -9,6 +9,7 @@ import (
 	"net/netip"
 	"strings"
 
+	"spillway/internal/cad"
 	"spillway/internal/health"
 	"spillway/internal/journal"
 )
@@ -23,10 +24,12 @@ type Store interface {
 	Calls(ctx context.Context, filter journal.Filter) ([]journal.Revision, error)
 	Call(ctx context.Context, id string) (journal.Revision, bool, error)
 	Revisions(ctx context.Context, id string, after, limit int) ([]journal.Revision, error)
+	Last() int64
+	After(ctx context.Context, seq int64) ([]journal.Revision, <-chan struct{}, error)
 }
 
 // New returns the handler of every route.
-func New(store Store, actions Actions, board *health.Board) http.Handler {
+func New(store Store, actions Actions, board *health.Board, couriers []*cad.Courier) http.Handler {
 	mux := http.NewServeMux()
 	calls := calls{store, actions}
 	mux.Handle("GET /v1/calls", route(calls.list))
@@ -43,6 +46,9 @@ func New(store Store, actions Actions, board *health.Board) http.Handler {
 	mux.Handle("POST /v1/calls/{id}/hold", calls.action(func(id string) error { return actions.Hold(id, true) }))
 	mux.Handle("POST /v1/calls/{id}/resume", calls.action(func(id string) error { return actions.Hold(id, false) }))
 	mux.Handle("POST /v1/calls/{id}/release", route(calls.release))
+	mux.Handle("GET /v1/events", events{store, make(chan struct{}, maxStreams)})
+	mux.Handle("GET /v1/outputs/{name}/set-aside", route(outputs(couriers).setAside))
+	mux.Handle("POST /v1/outputs/{name}/resend", route(outputs(couriers).resend))
 	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) { return board.Status(), nil }))
 	mux.Handle("GET /healthz", route(func(*http.Request) (any, error) {
 		status, alarms := "ok", board.Alarms()

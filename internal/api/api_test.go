@@ -39,7 +39,7 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 		t.Fatal(err)
 	}
 	board := health.NewBoard(slog.New(slog.DiscardHandler))
-	return New(j, onlyFirst{}, board), board
+	return New(j, onlyFirst{}, board, nil), board
 }
 
 // onlyFirst can act on call 1 alone.

@@ -15,6 +15,8 @@ const pageLimit = 1000
 
 var errNoSuchCall = refusal{http.StatusNotFound, "there is no call with this id"}
 
+var accepted = map[string]string{"status": "accepted"}
+
 type calls struct {
 	store   Store
 	actions Actions
@@ -46,10 +48,13 @@ func (c calls) list(r *http.Request) (any, error) {
 			return nil, err
 		}
 	}
+	lastEvent := c.store.Last() // before the calls, so that a stream from there misses nothing
 	found, err := c.store.Calls(r.Context(), filter)
-	return page(r, "calls", found, filter.Limit-1, func(next url.Values, last journal.Revision) {
+	body := page(r, "calls", found, filter.Limit-1, func(next url.Values, last journal.Revision) {
 		next.Set("before", last.CallID)
-	}), err
+	})
+	body["last_event_id"] = strconv.FormatInt(lastEvent, 10)
+	return body, err
 }
 
 func (c calls) get(r *http.Request) (any, error) {
@@ -82,7 +87,7 @@ func (c calls) action(do func(id string) error) route {
 func (c calls) act(r *http.Request, action func(id string) error) (any, error) {
 	refused := action(r.PathValue("id"))
 	if refused == nil {
-		return map[string]string{"status": "accepted"}, nil
+		return accepted, nil
 	}
 	if _, err := c.find(r, r.PathValue("id")); err != nil {
 		return nil, err

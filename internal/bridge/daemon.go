@@ -19,6 +19,7 @@ import (
 	"spillway/config"
 	"spillway/internal/api"
 	"spillway/internal/cad"
+	"spillway/internal/call"
 	"spillway/internal/health"
 	"spillway/internal/journal"
 	"spillway/sip"
@@ -35,13 +36,14 @@ type Daemon struct {
 	SIP  []sip.Endpoint
 	HTTP string
 
-	log     *slog.Logger
-	board   *health.Board
-	journal *journal.Journal
-	hub     *hub
-	sip     *sip.Server
-	links   []*link
-	stops   []func() error
+	log      *slog.Logger
+	board    *health.Board
+	journal  *journal.Journal
+	hub      *hub
+	sip      *sip.Server
+	links    []*link
+	couriers []*cad.Courier
+	stops    []func() error
 }
 
 // Start returns once every listener is up. A link that cannot be opened is an alarm, not an error.
@@ -98,33 +100,45 @@ func (d *Daemon) startCouriers(c *config.Config) error {
 		case <-finished:
 		case <-time.After(stopGrace):
 			d.log.Warn("an output is behind, and will catch up after the next start")
+			abandon()
+			select { // for its place to be saved, unless it hangs
+			case <-finished:
+			case <-time.After(time.Second):
+			}
 		}
 		return nil
 	})
 
-	for _, settings := range c.CAD {
-		cursor, known, err := d.journal.Cursor(settings.Name)
-		if err != nil {
-			return fmt.Errorf("%s: %w", journal.FileName, err)
+	for _, output := range c.CAD {
+		save := func(c journal.Cursor) {
+			d.hub.post(arrival{task: func(call.Moment) { d.journal.AddCursor(output.Name, c) }})
 		}
-		courier := cad.Courier{
-			Feed: d.journal, Output: cad.New(settings), Cursor: cursor,
-			Settled: func(seq int64) { d.hub.post(arrival{output: settings.Name, delivered: seq}) },
-			Trouble: func(err error) { d.board.Set("cad/"+settings.Name, err) },
-		}
+		cursor, known := d.journal.Cursor(output.Name)
 		if !known {
-			courier.Settled(cursor)
+			save(cursor)
 		}
+		courier, err := cad.NewCourier(output.Kind(), cad.Route{
+			Site: cad.Site{Name: output.Name, Log: d.log.With("output", output.Name)},
+			Type: output.Type, Feed: d.journal, Cursor: cursor, Save: save, Alarm: d.board.Set,
+		})
+		if err != nil {
+			return fmt.Errorf("cad %s: %w", output.Name, err)
+		}
+		d.couriers = append(d.couriers, courier)
 		couriers.Go(func() { courier.Run(ctx, finish) })
 	}
+	d.board.Show("outputs", func() any {
+		all := []cad.Status{}
+		for _, courier := range d.couriers {
+			all = append(all, courier.Status())
+		}
+		return all
+	})
 	return nil
 }
 
 func (d *Daemon) restoreCalls(*config.Config) error {
-	open, err := d.journal.OpenCalls(context.Background())
-	if err != nil {
-		return fmt.Errorf("%s: %w", journal.FileName, err)
-	}
+	open := d.journal.Restored()
 	d.hub.store(arrival{events: events{open}})
 	if len(open) > 0 {
 		d.log.Info("open calls restored", "count", len(open))
@@ -183,7 +197,7 @@ func (d *Daemon) startHTTP(c *config.Config) error {
 		return fmt.Errorf("http.listen %s: %w: choose a free port", c.HTTP.Listen, err)
 	}
 	server := &http.Server{
-		Handler: api.New(d.journal, d, d.board), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
+		Handler: api.New(d.journal, d, d.board, d.couriers), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
 		ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
 	}
 	go func() {

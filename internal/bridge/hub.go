@@ -35,9 +35,6 @@ type arrival struct {
 
 	task func(now call.Moment) // runs on the hub's goroutine
 
-	output    string
-	delivered int64
-
 	at     time.Time
 	stored chan struct{}
 }
@@ -163,9 +160,6 @@ func (h *hub) take(a arrival) {
 	if a.task != nil {
 		a.task(now)
 	}
-	if a.output != "" {
-		h.journal.AddCursor(a.output, a.delivered)
-	}
 	if a.stored != nil {
 		h.waiting = append(h.waiting, a.stored)
 	}
@@ -204,6 +198,7 @@ func (h *hub) commit() {
 		err = fmt.Errorf("calls are flowing from memory, and a crash would now lose them: %w", err)
 	}
 	h.board.Set("journal", err)
+	h.board.Set("journal/damaged", h.journal.Damaged())
 	for _, stored := range h.waiting {
 		close(stored)
 	}

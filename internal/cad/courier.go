@@ -1,7 +1,13 @@
 package cad
 
 import (
+	"bytes"
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"runtime/debug"
+	"sync"
 	"time"
 
 	"spillway/internal/journal"
@@ -13,40 +19,73 @@ const (
 	settleInterval = 250 * time.Millisecond
 	firstRetry     = 100 * time.Millisecond
 	slowestRetry   = 5 * time.Second
+	idleCheck      = time.Second
+	// stalled is longer than any output's own time-out, and shows a pipe or a disk that hangs.
+	stalled = 15 * time.Second
 )
 
-// Feed is the sequence of all revisions.
+// Feed is the sequence of all revisions. [journal.Journal] says what each method does.
 type Feed interface {
+	Last() int64
+	Live() []journal.Revision
 	After(ctx context.Context, seq int64) ([]journal.Revision, <-chan struct{}, error)
+	Between(ctx context.Context, id string, after, upTo int64) ([]journal.Revision, error)
 }
 
-// Courier carries every revision to one output, in order and at least once. It has no queue of its
-// own: an output that is slow or down falls behind in the journal, and delays nothing else.
+// Route is what a courier works between.
+type Route struct {
+	Site
+	Type   string
+	Feed   Feed
+	Cursor journal.Cursor
+	Save   func(journal.Cursor)
+	Alarm  func(subject string, err error) // nil clears it
+}
+
+// Courier carries every revision to one output, at least once and in order within each call. It has no
+// queue of its own: an output that is slow or down falls behind in the journal, and delays nothing else.
 type Courier struct {
-	Feed    Feed
-	Output  Output
-	Cursor  int64           // the last revision delivered
-	Settled func(seq int64) // the output has everything up to seq for good
-	Trouble func(err error) // the output has failed or, with nil, works
+	route  Route
+	output Output
+	saved  journal.Cursor
+	resend chan struct{}
+
+	mu       sync.Mutex // only the courier's goroutine, or its output's during Send, changes what this guards
+	ledger   *ledger
+	wanted   map[string]bool // to be sent again
+	oldest   journal.Revision
+	receipts int
+	status   Status
+}
+
+// NewCourier opens an output.
+func NewCourier(kind Kind, route Route) (c *Courier, err error) {
+	c = &Courier{route: route, saved: route.Cursor, ledger: ledgerAt(route.Cursor), resend: make(chan struct{}, 1), wanted: map[string]bool{}}
+	route.Memory, route.Live = c.ledger.Memory, route.Feed.Live
+	c.output, err = kind.Open(route.Site)
+	return c, err
 }
 
 // Run delivers until the context ends, or until finish is closed and all is delivered or the output fails.
-func (c Courier) Run(ctx context.Context, finish <-chan struct{}) {
-	defer c.Output.Close() //nolint:errcheck // what was not settled is sent again after the restart
-	for wait := firstRetry; ; wait = min(2*wait, slowestRetry) {
-		from := c.Cursor
+func (c *Courier) Run(ctx context.Context, finish <-chan struct{}) {
+	defer c.output.Close() //nolint:errcheck // what was not settled is sent again after the restart
+	c.announce()
+	for backOff := firstRetry; ; backOff = min(2*backOff, slowestRetry) {
+		before := c.receipts
 		err := c.deliver(ctx, finish)
 		if err == nil || ctx.Err() != nil {
 			return
 		}
-		c.Trouble(err)
-		if c.Cursor > from {
-			wait = firstRetry
+		if c.trouble(err); c.receipts > before {
+			backOff = firstRetry
 		}
+		delay, _ := errors.AsType[Delay](err)
 		select {
-		case <-time.After(wait):
+		case <-time.After(cmp.Or(delay.After, backOff)):
 		case <-finish:
-			_ = c.deliver(ctx, finish) // one last try
+			if delay.After <= slowestRetry {
+				_ = c.deliver(ctx, finish) // one last try
+			}
 			return
 		case <-ctx.Done():
 			return
@@ -54,61 +93,105 @@ func (c Courier) Run(ctx context.Context, finish <-chan struct{}) {
 	}
 }
 
-// deliver works until the first failure, and leaves the cursor at what is known to be safe.
-func (c *Courier) deliver(ctx context.Context, finish <-chan struct{}) error {
-	if err := c.Output.Send(ctx, nil); err != nil {
-		return err
-	}
-	sent, finishing := c.Cursor, false
-	var due <-chan time.Time
-	settle := func() error {
-		if due = nil; sent == c.Cursor {
-			return nil
+// deliver works until the first failure, and leaves the ledger at what is known to be safe.
+func (c *Courier) deliver(ctx context.Context, finish <-chan struct{}) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			c.route.Log.Error("panic in an output", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+			err = errors.New("a fault in Spillway stopped it")
 		}
-		err := c.Output.Settle()
-		if err == nil {
-			c.Cursor = sent
-			c.Settled(sent)
-		}
-		return err
-	}
-
-	for {
-		revisions, more, err := c.Feed.After(ctx, sent)
-		if err == nil && len(revisions) > 0 {
-			err = c.Output.Send(ctx, revisions)
-		}
-		if err != nil {
-			_ = settle()
-			return err
-		}
-		c.Trouble(nil)
-		if len(revisions) > 0 {
-			sent, more = revisions[len(revisions)-1].Seq, always
-			if due == nil {
-				due = time.After(settleInterval)
-			}
-		} else if finishing {
-			return settle()
-		}
-
-		select {
-		case <-more:
-		case <-due:
-			if err := settle(); err != nil {
+	}()
+	r, settled := newRound(c.route.Feed, c.ledger), time.Now()
+	for finishing, unsettled := false, false; ; {
+		before, cursor := c.receipts, c.ledger.cursor
+		sent, err := c.step(ctx, r)
+		unsettled = unsettled || c.receipts > before || c.ledger.cursor > cursor
+		isIdle := sent == 0 && c.ledger.cursor == cursor
+		if stops := err != nil || ctx.Err() != nil || isIdle && finishing; stops || time.Since(settled) >= settleInterval {
+			if err = cmp.Or(err, c.settle()); stops || err != nil {
 				return err
 			}
+			settled, unsettled = time.Now(), false
+		}
+		if !isIdle {
+			continue
+		}
+		wait := idleCheck
+		if unsettled {
+			wait = settleInterval - time.Since(settled)
+		}
+		select {
+		case <-r.more:
+		case <-c.resend:
+		case <-time.After(wait):
 		case <-finish:
 			finishing = true
 		case <-ctx.Done():
-			return settle()
 		}
 	}
 }
 
-// always is a channel that never makes its reader wait.
-var always = func() <-chan struct{} {
-	c := make(chan struct{})
-	close(c)
-	return c
-}()
+// step sends one batch, which may be empty, and returns its size.
+func (c *Courier) step(ctx context.Context, r *round) (int, error) {
+	r.gather(ctx)
+	c.update(r, nil)
+	batch, resent := r.plan(ctx, c.ledger)
+
+	var overflow error
+	watchdog := time.AfterFunc(stalled, func() { c.trouble(fmt.Errorf("it has taken nothing for %v", stalled)) })
+	defer watchdog.Stop()
+	err := c.output.Send(ctx, batch, func(r journal.Revision, refusal error) {
+		c.mu.Lock()
+		defer c.mu.Unlock()
+		if overflow != nil || !c.ledger.enter(r, refusal) {
+			overflow = cmp.Or(overflow, fmt.Errorf("%d calls are set aside already, and this one waits: %w", maxSetAside, refusal))
+			return
+		}
+		if c.receipts++; refusal == nil {
+			c.status.LastDeliveryAt = time.Now().UTC()
+		} else {
+			c.status.LastError, c.status.LastErrorAt = refusal.Error(), time.Now().UTC()
+		}
+	})
+	c.update(r, resent)
+	if err = cmp.Or(err, overflow); err == nil && r.unread != nil && ctx.Err() == nil {
+		c.trouble(fmt.Errorf("its backlog cannot be read: %w", r.unread))
+	} else if err == nil {
+		c.trouble(nil)
+	}
+	return len(batch) + len(resent), err
+}
+
+// update brings the ledger up to date with the round, and with what has been asked for again.
+func (c *Courier) update(r *round, resent []string) {
+	defer c.announce()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	for _, id := range resent {
+		delete(c.ledger.Refused, id)
+	}
+	for id := range c.wanted {
+		if aside := c.ledger.Refused[id]; aside != nil {
+			aside.Again = true
+		}
+	}
+	clear(c.wanted)
+	if r.advance(c.ledger); len(r.window) > 0 {
+		c.oldest = r.window[0]
+	}
+}
+
+func (c *Courier) settle() error {
+	memory, err := c.output.Settle()
+	c.mu.Lock()
+	if c.ledger.Memory = memory; err != nil {
+		c.ledger = ledgerAt(c.saved)
+	}
+	now := c.ledger.save()
+	c.mu.Unlock()
+	if now.Seq != c.saved.Seq || !bytes.Equal(now.State, c.saved.State) {
+		c.saved = now
+		c.route.Save(now)
+	}
+	return err
+}

@@ -55,7 +55,7 @@ func Run(ctx context.Context, out io.Writer, serve bool) (err error) {
 		return err
 	}
 	defer s.cpe.Close()
-	s.records.path = c.CAD[0].Path
+	s.records.path = c.CAD[0].JSONL.Path
 	defer s.records.close()
 
 	fmt.Fprintf(out, `Spillway is running, with simulated equipment on this machine. Every caller is invented.

@@ -3,11 +3,8 @@ package journal
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"fmt"
-	"io/fs"
 	"math"
-	"os"
 	"path/filepath"
 	"sync/atomic"
 	"time"
@@ -17,10 +14,9 @@ import (
 // write-ahead log, so none is kept open for a reader that may be slow.
 const inputPage = 512
 
-// Inputs reads one source's raw input over a stretch of time. It takes no lock and changes
-// nothing, so it works beside a running daemon.
+// Inputs reads one source's raw input over a stretch of time.
 type Inputs struct {
-	reader       Reader
+	reader       *Reader
 	source       string
 	since, until int64 // Unix nanoseconds
 	first, end   int64 // the rows of that time, of all sources; end is past the last
@@ -29,43 +25,28 @@ type Inputs struct {
 
 // OpenInputs finds what came from a source at or after since, and before until. A zero time is no limit.
 func OpenInputs(ctx context.Context, dir, source string, since, until time.Time) (*Inputs, error) {
-	path := filepath.Join(dir, FileName)
-	switch _, err := os.Stat(path); {
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("%s does not exist: use the configuration that the daemon runs with", path)
-	case err != nil:
-		return nil, fmt.Errorf("%s: %w: run this as the daemon's user", path, errors.Unwrap(err))
+	reader, err := OpenReader(dir)
+	if err != nil {
+		return nil, err
 	}
-	in := &Inputs{source: source, since: unixNano(since), until: math.MaxInt64}
+	in := &Inputs{reader: reader, source: source, since: unixNano(since), until: math.MaxInt64}
 	if !until.IsZero() {
 		in.until = unixNano(until)
 	}
-	if err := in.reader.open(path); err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	if err := in.locate(ctx); err != nil {
+	err = reader.db.Load().QueryRowContext(ctx, `SELECT coalesce(min(seq), 0), coalesce(max(seq) + 1, 0)
+		FROM inputs WHERE at >= ? AND at < ?`, in.since, in.until).Scan(&in.first, &in.end)
+	if err != nil {
 		_ = in.Close()
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", filepath.Join(dir, FileName), err)
 	}
 	return in, nil
-}
-
-func (in *Inputs) locate(ctx context.Context) error {
-	if err := in.reader.db.PingContext(ctx); err != nil {
-		return fmt.Errorf("%w: run this as the daemon's user", err)
-	}
-	if _, err := formatOf(in.reader.db, len(migrations)); err != nil {
-		return err
-	}
-	return in.reader.db.QueryRowContext(ctx, `SELECT coalesce(min(seq), 0), coalesce(max(seq) + 1, 0)
-		FROM inputs WHERE at >= ? AND at < ?`, in.since, in.until).Scan(&in.first, &in.end)
 }
 
 // Each gives the inputs to take in their order of arrival, until that fails.
 func (in *Inputs) Each(ctx context.Context, take func(Input) error) error {
 	for seq := in.first; seq < in.end; seq += inputPage {
 		end := min(seq+inputPage, in.end)
-		page, err := collect(ctx, in.reader.db, scanInput, `SELECT at, source, peer, bytes FROM inputs NOT INDEXED
+		page, err := collect(ctx, in.reader.db.Load(), scanInput, `SELECT at, source, peer, bytes FROM inputs NOT INDEXED
 			WHERE seq >= ? AND seq < ? AND source = ? AND at >= ? AND at < ? ORDER BY seq`, seq, end, in.source, in.since, in.until)
 		if err != nil {
 			return err
@@ -94,4 +75,4 @@ func (in *Inputs) Total() int64 { return in.end - in.first }
 func (in *Inputs) Done() int64 { return in.done.Load() }
 
 // Close closes the journal.
-func (in *Inputs) Close() error { return in.reader.db.Close() }
+func (in *Inputs) Close() error { return in.reader.Close() }

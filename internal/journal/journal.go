@@ -1,18 +1,16 @@
 // Package journal keeps raw input and every revision of every record in SQLite, and feeds the
-// revisions to the outputs.
+// revisions to the outputs. While its disk fails it works from memory.
 package journal
 
 import (
-	"database/sql"
+	"cmp"
+	"context"
 	"errors"
 	"fmt"
-	"net/url"
-	"os"
 	"path/filepath"
-	"strings"
+	"time"
 
-	"modernc.org/sqlite"
-	sqlite3 "modernc.org/sqlite/lib"
+	"spillway/internal/call"
 )
 
 // FileName is the journal's name in the data folder.
@@ -21,97 +19,98 @@ const FileName = "journal.db"
 // Journal is an open journal. One goroutine adds to it and commits; any may read.
 type Journal struct {
 	Reader
-	lock   *sql.DB
-	writer *sql.DB
-	insert statements
+	disk    disk
+	mending chan mended // not nil while another goroutine has the disk
 
-	pending pending
-	feed    feed
+	pending  pending
+	feed     feed
+	restored call.Restart
+	origin   int64 // where an output with no cursor starts
+	watched  time.Time
+	kept     error
 }
 
 // Open opens the journal in a data folder, creating or migrating it as needed, and locks the folder.
+// It fails only for what a person must put right. A disk that is full, read-only or damaged shows in Commit.
 func Open(dir string) (*Journal, error) {
-	if err := os.MkdirAll(dir, 0o700); err != nil {
-		return nil, fmt.Errorf("%w: set data_dir to a folder that this user can write", err)
+	j := &Journal{disk: disk{dir: dir, path: filepath.Join(dir, FileName)}}
+	j.feed.wake, j.feed.open, j.feed.cursors = make(chan struct{}), map[string]Revision{}, map[string]Cursor{}
+	err := j.start(false)
+	if isDamage(err) {
+		err = j.start(true)
 	}
-	j := &Journal{}
-	path := filepath.Join(dir, FileName)
-	if err := j.open(dir, path); err != nil {
+	if _, fatal := errors.AsType[mistake](err); fatal {
 		_ = j.Close()
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", j.disk.path, err)
+	}
+	if err != nil {
+		j.pending.fail(err)
+		j.disk.isStrange = j.disk.isStrange || isDamage(err)
 	}
 	return j, nil
 }
 
-func (j *Journal) open(dir, path string) (err error) {
-	if j.lock, err = lock(filepath.Join(dir, "lock")); err != nil {
-		return err
+// start reads where the last run left off, if need be from a file that cannot be written.
+func (j *Journal) start(replace bool) error {
+	m := j.disk.mend(&j.Reader, replace, unknownFloor)
+	if _, fatal := errors.AsType[mistake](m.err); fatal || isDamage(m.err) {
+		return m.err
 	}
-	if j.writer, err = connect(path, "_pragma=synchronous(FULL)&_pragma=busy_timeout(200)&_txlock=immediate"); err != nil {
-		return err
+	err := m.err
+	if err == nil || !replace && j.Reader.open(j.disk.path) == nil {
+		err = j.load()
 	}
-	if err = migrate(j.writer, migrations); err != nil {
-		return err
+	if j.disk.isStrange = m.err != nil && err != nil; err != nil {
+		if _, fatal := errors.AsType[mistake](err); fatal {
+			return err
+		}
+		return cmp.Or(m.err, fmt.Errorf("%w: %w", errUnreadable, err))
 	}
-	if err = j.insert.prepare(j.writer); err != nil {
-		return err
+	if j.origin = j.feed.last; m.lostCursors {
+		j.origin = m.floor
 	}
-	if err = j.Reader.open(path); err != nil {
-		return err
-	}
-	j.feed.wake = make(chan struct{})
-	err = j.writer.QueryRow(`SELECT coalesce(max(seq), 0) FROM revisions`).Scan(&j.feed.last)
-	j.pending.lastSeq = j.feed.last
-	return err
+	return m.err
 }
 
-// lock holds SQLite's own lock on an empty database: it works on every system, and dies with the process.
-func lock(path string) (*sql.DB, error) {
-	db, err := connect(path, "_pragma=locking_mode(EXCLUSIVE)&_pragma=journal_mode(OFF)")
+func (j *Journal) load() error {
+	ctx, db := context.Background(), j.db.Load()
+	if _, err := formatOf(db, len(migrations)); err != nil {
+		return err
+	}
+	var last int64
+	if err := db.QueryRow(`SELECT coalesce(max(seq), 0) FROM revisions`).Scan(&last); err != nil {
+		return err
+	}
+	cursors, err := readCursors(ctx, db)
 	if err != nil {
-		return nil, err
+		return err
 	}
-	_, err = db.Exec(`BEGIN EXCLUSIVE; COMMIT`)
-	if failure, ok := errors.AsType[*sqlite.Error](err); ok && failure.Code() == sqlite3.SQLITE_BUSY {
-		err = errors.New("another Spillway is using this folder: stop it, or choose another data_dir")
+	open, saved, err := readOpenCalls(ctx, db)
+	if err != nil {
+		return err
 	}
-	return db, err
+	for _, cursor := range cursors {
+		last = max(last, cursor.Seq)
+	}
+	for _, r := range open {
+		j.feed.open[r.CallID] = r
+	}
+	j.feed.cursors, j.restored = cursors, saved
+	j.feed.last, j.feed.saved, j.pending.lastSeq = last, last, last
+	return nil
 }
 
-// connect opens one connection for writing.
-func connect(path, options string) (*sql.DB, error) {
-	// SQLite would make a new file readable by all, and its side files take the same mode.
-	// An existing file is left unopened, since closing it would drop this process's locks on it.
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
-	if err == nil {
-		file.Close()
-	} else if !errors.Is(err, os.ErrExist) {
-		return nil, fmt.Errorf("%w: set data_dir to a folder that this user can write", errors.Unwrap(err))
-	}
-	return dial(path, options, 1)
-}
-
-func dial(path, options string, connections int) (*sql.DB, error) {
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options}
-	db, err := sql.Open("sqlite", uri.String())
-	if err != nil {
-		return nil, err
-	}
-	db.SetMaxOpenConns(connections)
-	db.SetMaxIdleConns(connections)
-	return db, nil
+// Restored returns, once, the calls that had not ended when the last run did.
+func (j *Journal) Restored() (open call.Restart) {
+	open, j.restored = j.restored, nil
+	return open
 }
 
 // Close closes the journal. What has not been committed is lost.
-func (j *Journal) Close() (err error) {
-	for _, db := range []*sql.DB{j.db, j.writer, j.lock} {
-		if db != nil {
-			err = errors.Join(err, db.Close())
-		}
+func (j *Journal) Close() error {
+	if j.mending != nil {
+		<-j.mending
+		j.mending = nil
 	}
-	return err
+	return errors.Join(j.Reader.Close(), j.disk.close())
 }

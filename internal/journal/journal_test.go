@@ -61,23 +61,22 @@ func TestAllSurvivesReopening(t *testing.T) {
 	add(t, j, call.Record{ID: "b", Revision: 2, State: call.Ended})
 	memo := call.Memo{Link: "cpe", Shown: true, HeardAt: at, Stamp: time.Date(0, 3, 9, 10, 0, 0, 0, time.UTC)}
 	must(t, j.AddChange(call.Change{Record: &stillOpen, Memo: &memo}))
-	j.AddCursor("log", 2)
+	j.AddCursor("log", Cursor{2, []byte("{}")})
 	must(t, j.Commit())
 	must(t, j.Close())
 
 	j = open(t, dir)
-	restored, err := j.OpenCalls(t.Context())
-	must(t, err)
+	restored := j.Restored()
 	if diff := cmp.Diff(call.Restart{{Record: stillOpen, Memo: memo}}, restored); diff != "" {
 		t.Error(diff)
 	}
 	var nanos int64
 	var raw []byte
-	must(t, j.db.QueryRow(`SELECT at, bytes FROM inputs WHERE source = 'ali/cpe'`).Scan(&nanos, &raw))
+	must(t, j.db.Load().QueryRow(`SELECT at, bytes FROM inputs WHERE source = 'ali/cpe'`).Scan(&nanos, &raw))
 	if nanos != at.UnixNano() || string(raw) != "\x02\xff\x00" {
 		t.Errorf("the input is %q at %d", raw, nanos)
 	}
-	if got := fmt.Sprint(j.Cursor("log")) + ", " + fmt.Sprint(j.Cursor("new")); got != "2 true <nil>, 3 false <nil>" {
+	if got := fmt.Sprint(j.Cursor("log")) + ", " + fmt.Sprint(j.Cursor("new")); got != "{2 [123 125]} true, {3 []} false" {
 		t.Errorf("cursors are %s", got)
 	}
 	if got := drain(t, j, 1); !slices.Equal(got, []int64{2, 3}) {
@@ -86,7 +85,7 @@ func TestAllSurvivesReopening(t *testing.T) {
 
 	var mode string
 	var synchronous int
-	must(t, j.writer.QueryRow(`SELECT * FROM pragma_journal_mode, pragma_synchronous`).Scan(&mode, &synchronous))
+	must(t, j.disk.writer.QueryRow(`SELECT * FROM pragma_journal_mode, pragma_synchronous`).Scan(&mode, &synchronous))
 	if mode != "wal" || synchronous != 2 {
 		t.Errorf("journal mode %s, synchronous %d", mode, synchronous)
 	}
@@ -113,7 +112,7 @@ func TestOutputFarBehindGetsEveryRevisionInOrder(t *testing.T) {
 
 func TestFullDiskDelaysNoRevisionAndLosesNone(t *testing.T) {
 	j := open(t, t.TempDir())
-	_, err := j.writer.Exec(`PRAGMA max_page_count = 1`)
+	_, err := j.disk.writer.Exec(`PRAGMA max_page_count = 1`)
 	must(t, err)
 	add(t, j, call.Record{ID: "a", Revision: 1, Facts: call.Facts{Raw: strings.Repeat("x", 50000)}})
 	if err := j.Commit(); err == nil || !strings.Contains(err.Error(), "full") {
@@ -123,7 +122,7 @@ func TestFullDiskDelaysNoRevisionAndLosesNone(t *testing.T) {
 		t.Errorf("outputs got %v", got)
 	}
 
-	_, err = j.writer.Exec(`PRAGMA max_page_count = 1000000`)
+	_, err = j.disk.writer.Exec(`PRAGMA max_page_count = 1000000`)
 	must(t, err)
 	must(t, j.Flush())
 	if _, found, err := j.Call(t.Context(), "a"); !found || err != nil {
@@ -137,18 +136,18 @@ func TestMigration(t *testing.T) {
 	add(t, j, call.Record{ID: "a", Revision: 1})
 	must(t, j.Commit())
 	format := func() int {
-		n, err := formatOf(j.writer, 99)
+		n, err := formatOf(j.disk.writer, 99)
 		must(t, err)
 		return n
 	}
 
 	const step = `ALTER TABLE calls ADD COLUMN later TEXT NOT NULL DEFAULT 'x';`
-	if err := migrate(j.writer, slices.Concat(migrations, []string{step + `nonsense`})); err == nil || format() != len(migrations) {
+	if err := migrate(j.disk.writer, slices.Concat(migrations, []string{step + `nonsense`})); err == nil || format() != len(migrations) {
 		t.Fatalf("a step that fails gives %v and format %d", err, format())
 	}
-	must(t, migrate(j.writer, slices.Concat(migrations, []string{step})))
+	must(t, migrate(j.disk.writer, slices.Concat(migrations, []string{step})))
 	var kept int
-	must(t, j.writer.QueryRow(`SELECT count(*) FROM calls WHERE later = 'x'`).Scan(&kept))
+	must(t, j.disk.writer.QueryRow(`SELECT count(*) FROM calls WHERE later = 'x'`).Scan(&kept))
 	if kept != 1 || format() != len(migrations)+1 {
 		t.Errorf("%d calls in format %d", kept, format())
 	}
@@ -165,9 +164,6 @@ func TestMigration(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for want, prepare := range map[string]func(dir string){
 		"another Spillway": func(dir string) { open(t, dir) },
-		"move the file away": func(dir string) {
-			must(t, os.WriteFile(filepath.Join(dir, FileName), bytes.Repeat([]byte("junk"), 1000), 0o600))
-		},
 		"another program's": func(dir string) {
 			db, err := connect(filepath.Join(dir, FileName), "")
 			must(t, err)

@@ -4,8 +4,14 @@ import (
 	"context"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"io/fs"
 	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"sync/atomic"
 	"time"
 
 	"spillway/internal/call"
@@ -16,12 +22,73 @@ const readers = 4
 
 // Reader answers questions about what has been stored.
 type Reader struct {
-	db *sql.DB
+	db      atomic.Pointer[sql.DB] // nil while there is no file to read
+	damaged atomic.Bool
 }
 
-func (r *Reader) open(path string) (err error) {
-	r.db, err = dial(path, "mode=ro&_pragma=busy_timeout(2000)", readers)
-	return err
+var errNoFile = errors.New("the journal cannot be read just now")
+
+// OpenReader opens a journal to read. It takes no lock and changes nothing, so it works beside a running daemon.
+func OpenReader(dir string) (*Reader, error) {
+	path, r := filepath.Join(dir, FileName), &Reader{}
+	switch _, err := os.Stat(path); {
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("%s does not exist: use the configuration that the daemon runs with", path)
+	case err != nil:
+		return nil, fmt.Errorf("%s: %w: run this as the daemon's user", path, errors.Unwrap(err))
+	}
+	err := r.open(path)
+	if err == nil {
+		_, err = formatOf(r.db.Load(), len(migrations))
+	} else if !isDamage(err) {
+		err = fmt.Errorf("%w: run this as the daemon's user", err)
+	}
+	if err != nil {
+		_ = r.Close()
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return r, nil
+}
+
+func (r *Reader) open(path string) error {
+	db, err := dialReading(path, "")
+	// Even a reader needs side files, which a full or read-only disk refuses. With no log beside it, the file alone is whole.
+	if log, missing := os.Stat(path + "-wal"); err != nil && (missing != nil || log.Size() == 0) {
+		db, err = dialReading(path, "&immutable=1")
+	}
+	if err != nil {
+		return err
+	}
+	if old := r.db.Swap(db); old != nil {
+		_ = old.Close() // it was only read
+	}
+	return nil
+}
+
+func dialReading(path, options string) (*sql.DB, error) {
+	db, err := dial(path, "mode=ro&_pragma=busy_timeout(2000)"+options, readers)
+	if err != nil {
+		return nil, err
+	}
+	if _, err = db.Exec(`SELECT 1 FROM sqlite_schema`); err != nil {
+		_ = db.Close()
+	}
+	return db, err
+}
+
+// Close closes the file.
+func (r *Reader) Close() error {
+	if db := r.db.Swap(nil); db != nil {
+		return db.Close()
+	}
+	return nil
+}
+
+// note tells the writer of damage, which a reader may be the first to meet.
+func (r *Reader) note(err error) {
+	if isDamage(err) {
+		r.damaged.Store(true)
+	}
 }
 
 // Filter chooses calls. A zero field allows any.
@@ -53,7 +120,7 @@ func (r *Reader) Calls(ctx context.Context, f Filter) ([]Revision, error) {
 	and(`started_at < ?`, unixNano(f.Until), !f.Until.IsZero())
 	and(`seq < (SELECT seq FROM calls WHERE id = ?)`, f.Before, f.Before != "")
 
-	return collect(ctx, r.db, scanRevision, `SELECT r.seq, r.call_id, r.revision, r.record
+	return r.query(ctx, `SELECT r.seq, r.call_id, r.revision, r.record
 		FROM (SELECT seq, head FROM calls WHERE `+where+` ORDER BY seq DESC LIMIT ?) c
 		JOIN revisions r ON r.seq = c.head ORDER BY c.seq DESC`, append(args, f.Limit)...)
 }
@@ -83,27 +150,52 @@ func (r *Reader) Revisions(ctx context.Context, id string, after, limit int) ([]
 	return r.revisions(ctx, `call_id = ? AND revision > ? ORDER BY revision LIMIT ?`, id, after, limit)
 }
 
-// OpenCalls returns the calls that have not ended.
-func (r *Reader) OpenCalls(ctx context.Context) (call.Restart, error) {
-	return collect(ctx, r.db, func(rows *sql.Rows) (saved call.Saved, err error) {
-		var id string
-		var record, memo []byte
-		if err := rows.Scan(&id, &record, &memo); err != nil {
-			return saved, err
+// readOpenCalls returns the latest revisions of the calls that have not ended, and the same for the tracker.
+func readOpenCalls(ctx context.Context, db *sql.DB) (open []Revision, calls call.Restart, err error) {
+	open, err = collect(ctx, db, func(rows *sql.Rows) (r Revision, err error) {
+		var saved call.Saved
+		var memo sql.NullString
+		if err := rows.Scan(&r.Seq, &r.CallID, &r.Number, &r.JSON, &memo); err != nil {
+			return r, err
 		}
-		if err = json.Unmarshal(record, &saved.Record); err == nil {
-			err = json.Unmarshal(memo, &saved.Memo)
+		if json.Unmarshal(r.JSON, &saved.Record) != nil || json.Unmarshal([]byte(memo.String), &saved.Memo) != nil {
+			return r, errUnreadable
 		}
-		if err != nil {
-			return saved, fmt.Errorf("call %s: %w", id, err)
-		}
-		return saved, nil
-	}, `SELECT c.id, r.record, c.memo FROM calls c JOIN revisions r ON r.seq = c.head
+		r.index, calls = indexOf(&saved.Record, memo.String), append(calls, saved)
+		return r, nil
+	}, `SELECT r.seq, r.call_id, r.revision, r.record, c.memo FROM calls c JOIN revisions r ON r.seq = c.head
 		WHERE c.state IN (?, ?) ORDER BY c.seq`, string(call.Ringing), string(call.Active))
+	return open, calls, err
 }
 
+func readCursors(ctx context.Context, db *sql.DB) (map[string]Cursor, error) {
+	cursors := map[string]Cursor{}
+	_, err := collect(ctx, db, func(rows *sql.Rows) (output string, err error) {
+		var c Cursor
+		if err = rows.Scan(&output, &c.Seq, &c.State); err == nil {
+			cursors[output] = c
+		}
+		return output, err
+	}, `SELECT output, seq, state FROM cursors`)
+	return cursors, err
+}
+
+const selectRevisions = `SELECT seq, call_id, revision, record FROM revisions WHERE `
+
 func (r *Reader) revisions(ctx context.Context, where string, args ...any) ([]Revision, error) {
-	return collect(ctx, r.db, scanRevision, `SELECT seq, call_id, revision, record FROM revisions WHERE `+where, args...)
+	return r.query(ctx, selectRevisions+where, args...)
+}
+
+// query returns all of its revisions or none. Damage within a page is no error to SQLite, so each record is checked.
+func (r *Reader) query(ctx context.Context, query string, args ...any) ([]Revision, error) {
+	found, err := collect(ctx, r.db.Load(), scanRevision, query, args...)
+	if err == nil && slices.ContainsFunc(found, func(r Revision) bool { return !json.Valid(r.JSON) }) {
+		err = errUnreadable
+	}
+	if r.note(err); err != nil {
+		return nil, err
+	}
+	return found, nil
 }
 
 func scanRevision(rows *sql.Rows) (r Revision, err error) {
@@ -111,7 +203,11 @@ func scanRevision(rows *sql.Rows) (r Revision, err error) {
 	return r, err
 }
 
+// collect returns the rows that came before any error, with the error.
 func collect[T any](ctx context.Context, db *sql.DB, scan func(*sql.Rows) (T, error), query string, args ...any) ([]T, error) {
+	if db == nil {
+		return nil, errNoFile
+	}
 	rows, err := db.QueryContext(ctx, query, args...)
 	if err != nil {
 		return nil, err
@@ -121,7 +217,7 @@ func collect[T any](ctx context.Context, db *sql.DB, scan func(*sql.Rows) (T, er
 	for rows.Next() {
 		item, err := scan(rows)
 		if err != nil {
-			return nil, err
+			return all, err
 		}
 		all = append(all, item)
 	}

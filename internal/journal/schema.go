@@ -45,7 +45,8 @@ var migrations = []string{`
 
 	CREATE TABLE cursors (         -- the last revision that each output is known to have
 		output TEXT PRIMARY KEY,
-		seq    INTEGER NOT NULL
+		seq    INTEGER NOT NULL,
+		state  TEXT NOT NULL       -- its courier's, as JSON
 	) STRICT;
 `}
 
@@ -56,11 +57,11 @@ func formatOf(db *sql.DB, newest int) (int, error) {
 		FROM pragma_application_id, pragma_user_version`).Scan(&id, &format, &tables)
 	switch {
 	case err != nil:
-		return 0, fmt.Errorf("%w: move the file away to start a new journal", err)
+		return 0, err
 	case id != applicationID && tables > 0:
-		return 0, errors.New("this is another program's database: choose another data_dir")
+		return 0, mistake{errors.New("this is another program's database: choose another data_dir")}
 	case format > newest:
-		return 0, fmt.Errorf("the journal has format %d and this Spillway reads up to %d: run a newer Spillway", format, newest)
+		return 0, mistake{fmt.Errorf("the journal has format %d and this Spillway reads up to %d: run a newer Spillway", format, newest)}
 	}
 	return format, nil
 }

@@ -3,7 +3,9 @@ package journal
 import (
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"spillway/internal/call"
@@ -24,16 +26,10 @@ type Input struct {
 	Bytes  []byte
 }
 
-// row is one statement that has yet to be committed.
-type row struct {
-	statement int
-	args      []any
-	size      int
-}
-
 // pending is what has been added since the last commit that succeeded.
 type pending struct {
 	rows    []row
+	cursors map[string]Cursor
 	size    int
 	dropped int
 
@@ -44,46 +40,21 @@ type pending struct {
 	failed  time.Time
 }
 
-const (
-	addInput = iota
-	addRevision
-	putCall
-	putMemo
-	putCursor
-	statementCount
-)
-
-type statements [statementCount]*sql.Stmt
-
-func (s *statements) prepare(db *sql.DB) (err error) {
-	for i, query := range [statementCount]string{
-		addInput:    `INSERT INTO inputs (at, source, peer, bytes) VALUES (?, ?, ?, ?)`,
-		addRevision: `INSERT OR REPLACE INTO revisions (seq, call_id, revision, record) VALUES (?, ?, ?, ?)`,
-		putCall: `INSERT INTO calls (id, head, started_at, state, kind, position, callback, memo) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-			ON CONFLICT (id) DO UPDATE SET head = excluded.head, started_at = excluded.started_at, state = excluded.state, kind = excluded.kind,
-				position = excluded.position, callback = excluded.callback, memo = excluded.memo`,
-		putMemo:   `UPDATE calls SET memo = ? WHERE id = ?`,
-		putCursor: `INSERT OR REPLACE INTO cursors (output, seq) VALUES (?, ?)`,
-	} {
-		if s[i], err = db.Prepare(query); err != nil { //nolint:sqlclosecheck // they close with the database
-			return err
-		}
+func (p *pending) add(rows ...row) {
+	for _, r := range rows {
+		p.rows, p.size = append(p.rows, r), p.size+r.size
 	}
-	return nil
-}
-
-func (p *pending) add(statement, size int, args ...any) {
-	const overhead = 200
-	p.rows = append(p.rows, row{statement, args, size + overhead})
-	for p.size += size + overhead; p.size > maxPendingBytes && p.failure != nil; p.dropped++ {
+	for ; p.size > maxPendingBytes && p.failure != nil; p.dropped++ {
 		p.size -= p.rows[0].size
 		p.rows[0], p.rows = row{}, p.rows[1:]
 	}
 }
 
+func (p *pending) fail(err error) { p.failure, p.failed = err, time.Now() }
+
 // AddInput adds raw input to the next commit. The journal keeps the bytes.
 func (j *Journal) AddInput(in Input) {
-	j.pending.add(addInput, len(in.Bytes), in.At.UnixNano(), in.Source, in.Peer, in.Bytes)
+	j.pending.add(newRow(addInput, len(in.Bytes), in.At.UnixNano(), in.Source, in.Peer, in.Bytes))
 }
 
 // AddChange adds a call's new state to the next commit.
@@ -98,7 +69,7 @@ func (j *Journal) AddChange(c call.Change) error {
 		memo = string(encoded)
 	}
 	if !c.Revised {
-		p.add(putMemo, 0, memo, r.ID)
+		p.add(newRow(putMemo, 0, memo, r.ID))
 		return nil
 	}
 
@@ -107,15 +78,20 @@ func (j *Journal) AddChange(c call.Change) error {
 		return err
 	}
 	p.lastSeq++
-	p.fresh = append(p.fresh, Revision{Seq: p.lastSeq, CallID: r.ID, Number: r.Revision, JSON: record})
-	p.add(addRevision, len(record), p.lastSeq, r.ID, r.Revision, string(record))
-	p.add(putCall, 0, r.ID, p.lastSeq, r.StartedAt.UnixNano(), string(r.State), string(r.Kind), r.Position, r.Caller.Callback, memo)
+	p.fresh = append(p.fresh, Revision{Seq: p.lastSeq, CallID: r.ID, Number: r.Revision, JSON: record, index: indexOf(r, memo)})
+	p.add(rowsOf(p.fresh[len(p.fresh)-1:])...)
 	return nil
 }
 
-// AddCursor notes in the next commit that an output has every revision up to seq.
-func (j *Journal) AddCursor(output string, seq int64) {
-	j.pending.add(putCursor, 0, output, seq)
+// AddCursor notes in the next commit how far an output has got.
+func (j *Journal) AddCursor(output string, c Cursor) {
+	if j.pending.cursors == nil {
+		j.pending.cursors = map[string]Cursor{}
+	}
+	j.pending.cursors[output] = c
+	j.feed.mu.Lock()
+	defer j.feed.mu.Unlock()
+	j.feed.cursors[output] = c
 }
 
 // Unpublished reports whether a revision waits for a commit.
@@ -125,8 +101,12 @@ func (j *Journal) Unpublished() bool { return len(j.pending.fresh) > 0 }
 // fails they get them all the same, and the next commit that succeeds stores what was missed.
 func (j *Journal) Commit() error {
 	p := &j.pending
-	if len(p.rows) > 0 && (p.failure == nil || time.Since(p.failed) >= retryInterval) {
-		j.store()
+	j.watch()
+	select {
+	case m := <-j.mending:
+		j.resume(m)
+	default:
+		j.try()
 	}
 	j.feed.publish(p.fresh, p.failure == nil)
 	p.fresh = p.fresh[:0]
@@ -136,19 +116,97 @@ func (j *Journal) Commit() error {
 	return p.failure
 }
 
-// Flush is a last Commit, which tries a failing disk at once.
+// Flush is a last Commit, which tries a failing disk at once and waits for it.
 func (j *Journal) Flush() error {
-	j.pending.failed = time.Time{}
+	for range 2 { // the first try may be what finds the damage
+		j.pending.failed = time.Time{}
+		if j.try(); j.mending != nil {
+			j.resume(<-j.mending)
+		}
+	}
 	return j.Commit()
+}
+
+// Damaged returns an error for as long as a journal that was found damaged lies in the data folder.
+func (j *Journal) Damaged() error { return j.kept }
+
+var (
+	errDamaged   = errors.New("the journal is damaged, and a new one is being started")
+	errDisplaced = errors.New("the journal has been removed or replaced, and a new one is being started")
+)
+
+// watch looks for what no write would show.
+func (j *Journal) watch() {
+	if j.mending != nil || time.Since(j.watched) < retryInterval {
+		return
+	}
+	j.watched, j.kept = time.Now(), nil
+	if name := j.disk.keptFile(); name != "" {
+		j.kept = fmt.Errorf("a damaged journal was set aside as %s, and earlier calls are in it alone: check the disk, then move the file away", name)
+	}
+	if j.disk.isDisplaced() {
+		j.disk.isStrange = true
+		j.pending.failure = errDisplaced
+		j.damaged.Store(true)
+	}
+}
+
+// try stores what is pending, or has the disk mended on another goroutine, since that can take a while.
+func (j *Journal) try() {
+	p := &j.pending
+	switch damaged := j.damaged.Load(); {
+	case j.mending != nil || p.failure != nil && time.Since(p.failed) < retryInterval:
+	case !damaged && (p.failure == nil || isPassing(p.failure) && j.disk.writer != nil):
+		j.store()
+	default:
+		if p.failure == nil {
+			p.failure = errDamaged
+		}
+		done, floor := make(chan mended, 1), j.feed.floor()
+		j.mending = done
+		go func() { done <- j.disk.mend(&j.Reader, damaged, floor) }()
+	}
+}
+
+// resume follows a mend. The file may be a new one, so it is given all that memory holds.
+func (j *Journal) resume(m mended) {
+	p := &j.pending
+	j.mending, j.watched = nil, time.Time{}
+	if j.damaged.Store(isDamage(m.err)); m.err != nil {
+		p.fail(m.err)
+		return
+	}
+	known, cursors := j.feed.snapshot()
+	_ = j.disk.write(rowsOf(known), cursors) // store finds any failure
+	j.store()
 }
 
 func (j *Journal) store() {
 	p := &j.pending
-	p.failure = transact(j.writer, func(tx *sql.Tx) error {
+	if len(p.rows)+len(p.cursors) == 0 && p.failure == nil {
+		return
+	}
+	if err := j.disk.write(p.rows, p.cursors); err != nil {
+		p.fail(err)
+		j.note(err)
+		return
+	}
+	clear(p.rows)
+	clear(p.cursors)
+	p.rows, p.size, p.dropped, p.failure = p.rows[:0], 0, 0, nil
+}
+
+// write stores rows and cursors in one transaction.
+func (d *disk) write(rows []row, cursors map[string]Cursor) error {
+	rows = slices.Clip(rows)
+	for output, c := range cursors {
+		rows = append(rows, newRow(putCursor, 0, output, c.Seq, string(c.State)))
+	}
+	return transact(d.writer, func(tx *sql.Tx) error {
 		var bound statements
-		for _, r := range p.rows {
+		for _, r := range rows {
 			if bound[r.statement] == nil {
-				bound[r.statement] = tx.Stmt(j.insert[r.statement])
+				bound[r.statement] = tx.Stmt(d.insert[r.statement])
 			}
 			if _, err := bound[r.statement].Exec(r.args...); err != nil {
 				return err
@@ -156,10 +214,4 @@ func (j *Journal) store() {
 		}
 		return nil
 	})
-	if p.failure != nil {
-		p.failed = time.Now()
-		return
-	}
-	clear(p.rows)
-	p.rows, p.size, p.dropped = p.rows[:0], 0, 0
 }

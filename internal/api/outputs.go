@@ -1,0 +1,40 @@
+package api
+
+import (
+	"net/http"
+	"slices"
+
+	"spillway/internal/cad"
+)
+
+type outputs []*cad.Courier
+
+func (o outputs) find(r *http.Request) (*cad.Courier, error) {
+	if i := slices.IndexFunc(o, func(c *cad.Courier) bool { return c.Name() == r.PathValue("name") }); i >= 0 {
+		return o[i], nil
+	}
+	return nil, refusal{http.StatusNotFound, "there is no output with this name"}
+}
+
+func (o outputs) setAside(r *http.Request) (any, error) {
+	courier, err := o.find(r)
+	if err != nil {
+		return nil, err
+	}
+	return map[string]any{"calls": courier.SetAside()}, nil
+}
+
+func (o outputs) resend(r *http.Request) (any, error) {
+	courier, err := o.find(r)
+	if err != nil {
+		return nil, err
+	}
+	body, err := read[struct{ ID string }](r, `{"id": "…"}`)
+	if err != nil {
+		return nil, err
+	}
+	if err := courier.Resend(body.ID); err != nil {
+		return nil, refusal{http.StatusConflict, err.Error()}
+	}
+	return accepted, nil
+}
