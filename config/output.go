@@ -29,7 +29,7 @@ type Output struct {
 // Kind returns the settings of the output's type.
 func (o Output) Kind() cad.Kind {
 	for _, field := range reflect.ValueOf(o).Fields() {
-		if kind, ok := field.Interface().(cad.Kind); ok && !field.IsNil() {
+		if kind, ok := reflect.TypeAssert[cad.Kind](field); ok && !field.IsNil() {
 			return kind
 		}
 	}

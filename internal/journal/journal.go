@@ -57,7 +57,7 @@ func (j *Journal) start(replace bool) error {
 		return m.err
 	}
 	err := m.err
-	if err == nil || !replace && j.Reader.open(j.disk.path) == nil {
+	if err == nil || !replace && j.open(j.disk.path) == nil {
 		err = j.load()
 	}
 	if j.disk.isStrange = m.err != nil && err != nil; err != nil {
