@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync"
 	"syscall"
@@ -68,6 +69,7 @@ func eventually(tb testing.TB, check func() string) {
 type daemon struct {
 	testing.TB
 	dir     string
+	within  []string // a command that runs it
 	cmd     *exec.Cmd
 	logged  chan struct{}     // closed at the end of the log
 	address map[string]string // by link name, cad/NAME, sip/udp, sip/tcp and http
@@ -79,23 +81,31 @@ type daemon struct {
 // start takes any further outputs, each in braces.
 func start(tb testing.TB, settings string, outputs ...string) *daemon {
 	tb.Helper()
+	d := prepare(tb, settings, outputs...)
+	d.run()
+	return d
+}
+
+// prepare is start, but for running it.
+func prepare(tb testing.TB, settings string, outputs ...string) *daemon {
+	tb.Helper()
 	d := &daemon{TB: tb, dir: tb.TempDir()}
 	settings += "\ncad: [" + strings.Join(append([]string{"{name: log, type: jsonl, path: calls.jsonl}"}, outputs...), ", ") + "]\nhttp: {listen: '127.0.0.1:0'}\nlog: {format: json, level: debug}\n"
 	must(tb, os.WriteFile(filepath.Join(d.dir, "spillway.yaml"), []byte(settings), 0o600))
 	tb.Cleanup(func() {
-		if d.cmd.ProcessState == nil {
+		if d.cmd != nil && d.cmd.ProcessState == nil {
 			_ = d.signal(syscall.SIGKILL)
 		}
 		if tb.Failed() {
 			tb.Log(d.log.String())
 		}
 	})
-	d.run()
 	return d
 }
 
 func (d *daemon) run() {
-	d.cmd = exec.Command(binary, "run")
+	command := slices.Concat(d.within, []string{binary, "run", "--config", filepath.Join(d.dir, "spillway.yaml")})
+	d.cmd = exec.Command(command[0], command[1:]...)
 	d.cmd.Dir, d.address, d.logged = d.dir, map[string]string{}, make(chan struct{})
 	stderr, err := d.cmd.StderrPipe()
 	must(d, err)

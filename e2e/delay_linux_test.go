@@ -123,7 +123,6 @@ func BenchmarkRinging(b *testing.B) {
 
 const (
 	spokenPackets = 150 // by each party in a call
-	lastSilence   = 5   // of those; the mixer would wait for a stream that stopped in the middle of a sound
 	mostParties   = 3
 	markCount     = 100
 	firstMark     = 0x80 // the loudest positive code of µ-law
@@ -134,7 +133,7 @@ const (
 func speech(party int) (packets [][]byte, marked []bool) {
 	samples := make([]int16, spokenPackets*160)
 	for i := range spokenPackets {
-		if marked = append(marked, (i+25*party)%75 < 50 && i < spokenPackets-lastSilence); marked[i] {
+		if marked = append(marked, (i+25*party)%75 < 50); marked[i] {
 			packet := samples[i*160:][:160]
 			for j := mostParties; j < len(packet); j++ {
 				packet[j] = int16(toneLevel * math.MaxInt16 * math.Sin(2*math.Pi*callerPitch*float64(j)/8000))

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -76,7 +75,13 @@ func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
 		}
 		d.doomed = false
 	}
+	if d.file == nil { // the side files that a reader has opened alone are read-only to the whole process
+		_ = readers.Close()
+	}
 	if m.err = d.openWriter(); m.err != nil {
+		if d.file == nil && !d.isStrange && !isDamage(m.err) {
+			_ = readers.open(d.path) // as far as it can still be read
+		}
 		return m
 	}
 	if kept != "" && !d.isStrange {
@@ -140,6 +145,9 @@ func (d *disk) openWriter() (err error) {
 	if err = migrate(d.writer, migrations); err == nil {
 		err = d.insert.prepare(d.writer)
 	}
+	if err == nil { // SQLite opens a read-only file without a word
+		_, err = d.writer.Exec(`DELETE FROM cursors WHERE 0`)
+	}
 	if err == nil {
 		d.file, err = os.Stat(d.path)
 	}
@@ -153,6 +161,27 @@ func (d *disk) openWriter() (err error) {
 func (d *disk) isDisplaced() bool {
 	now, err := os.Stat(d.path)
 	return d.writer != nil && (errors.Is(err, fs.ErrNotExist) || err == nil && !os.SameFile(now, d.file))
+}
+
+// isOverwritten looks at the files afresh. SQLite writes from its cache, and would add to a ruined
+// log for ever without a word.
+func (d *disk) isOverwritten() bool {
+	if d.writer == nil {
+		return false
+	}
+	if log, err := os.Open(d.path + "-wal"); err == nil { // it holds none of SQLite's locks, which a close would drop
+		defer log.Close()
+		var magic [4]byte
+		if _, err := log.ReadAt(magic[:], 0); err == nil && string(magic[:3]) != "\x37\x7f\x06" {
+			return true
+		}
+	}
+	db, err := dialReading(d.path, "")
+	if err == nil {
+		_, err = db.Exec(`SELECT max(seq) FROM revisions; SELECT max(seq) FROM calls; SELECT count(*) FROM cursors`)
+		_ = db.Close()
+	}
+	return isDamage(err)
 }
 
 // moveAside returns the new path of the journal, or nothing if there was none.
@@ -193,32 +222,4 @@ func (d *disk) close() error {
 		err, d.lock = errors.Join(err, d.lock.Close()), nil
 	}
 	return err
-}
-
-// connect opens one connection for writing.
-func connect(path, options string) (*sql.DB, error) {
-	// SQLite would make a new file readable by all, and its side files take the same mode.
-	// An existing file is left unopened, since closing it would drop this process's locks on it.
-	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
-	if err == nil {
-		file.Close()
-	} else if !errors.Is(err, os.ErrExist) {
-		return nil, explain(err)
-	}
-	return dial(path, options, 1)
-}
-
-func dial(path, options string, connections int) (*sql.DB, error) {
-	path, err := filepath.Abs(path)
-	if err != nil {
-		return nil, err
-	}
-	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options}
-	db, err := sql.Open("sqlite", uri.String())
-	if err != nil {
-		return nil, err
-	}
-	db.SetMaxOpenConns(connections)
-	db.SetMaxIdleConns(connections)
-	return db, nil
 }

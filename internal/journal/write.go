@@ -148,6 +148,8 @@ func (j *Journal) watch() {
 		j.disk.isStrange = true
 		j.pending.failure = errDisplaced
 		j.damaged.Store(true)
+	} else if j.pending.failure == nil && j.disk.isOverwritten() {
+		j.damaged.Store(true)
 	}
 }
 

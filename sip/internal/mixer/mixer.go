@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"spillway/sip/internal/audio"
+	"spillway/sip/internal/duplex"
 )
 
 // Frame is 20 ms of audio.
@@ -57,13 +58,13 @@ func (m *Mix) voiceOf(speaker int) *voice {
 func (m *Mix) Next(frame *Frame, overdue time.Duration) (key *audio.Press, ready bool) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	if slices.ContainsFunc(m.voices, func(v *voice) bool { return max(overdue, 0) < v.patience() }) {
+	if slices.ContainsFunc(m.voices, func(v *voice) bool { return max(overdue, 0) < m.patienceFor(v) }) {
 		return nil, false
 	}
 	var sum [audio.PacketSamples]int32
 	for _, v := range m.voices {
-		v.next(frame)
-		for i, sample := range frame {
+		v.next(&v.last)
+		for i, sample := range v.last {
 			sum[i] += int32(sample)
 		}
 	}
@@ -72,4 +73,13 @@ func (m *Mix) Next(frame *Frame, overdue time.Duration) (key *audio.Press, ready
 	}
 	m.voices = slices.DeleteFunc(m.voices, (*voice).isGone)
 	return m.keys.next(), true
+}
+
+// patienceFor is short when the wait would hold up another speaker, unless a TTY character is at stake.
+func (m *Mix) patienceFor(v *voice) time.Duration {
+	patience := v.patience()
+	if patience > sharedPatience && slices.ContainsFunc(m.voices, func(o *voice) bool { return o != v && o.sounding }) && !duplex.IsTone(v.last[:]) {
+		return sharedPatience
+	}
+	return patience
 }

@@ -128,6 +128,20 @@ func TestSpeakerWhoStopsIsAwaitedOnce(t *testing.T) {
 	}
 }
 
+func TestOnlyATTYMayHoldUpAnotherSpeaker(t *testing.T) {
+	speech := counted(0, 160, 0)
+	for want, stopping := range map[time.Duration][]int16{sharedPatience: speech, latePatience: tty.Encode("A")[800:960]} {
+		var m Mix
+		m.Write(1, 1, 0, stopping)
+		m.Write(2, 2, 0, slices.Repeat(speech, 3))
+		m.Next(new(Frame), 0)
+		_, early := m.Next(new(Frame), want-ms)
+		if _, ready := m.Next(new(Frame), want); early || !ready {
+			t.Errorf("the wait is not %v", want)
+		}
+	}
+}
+
 func TestSumIsClippedAndMemoryBounded(t *testing.T) {
 	var m Mix
 	loud := slices.Repeat([]int16{30000}, 160)

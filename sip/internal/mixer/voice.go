@@ -11,8 +11,9 @@ import (
 const (
 	// latePatience is how long a sound is awaited when nothing of what follows it has come, and
 	// lossPatience when something has, so that the missing packet is more likely lost than overtaken.
-	latePatience = 120 * time.Millisecond
-	lossPatience = 45 * time.Millisecond
+	latePatience   = 120 * time.Millisecond
+	lossPatience   = 45 * time.Millisecond
+	sharedPatience = 10 * time.Millisecond
 	// maxQueued bounds what is held for a sender that runs ahead of the clock. The oldest is dropped.
 	maxQueued = 2 * audio.SampleRate
 	// maxChunks is as much, in packets of 5 ms.
@@ -38,6 +39,7 @@ type voice struct {
 	timestamp uint32 // of the last packet,
 	place     int    // and its place
 
+	last     Frame
 	sounding bool
 	peak     float64 // of late
 

@@ -1,0 +1,38 @@
+package journal
+
+import (
+	"database/sql"
+	"errors"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+)
+
+// connect opens one connection for writing.
+func connect(path, options string) (*sql.DB, error) {
+	// SQLite would make a new file readable by all, and its side files take the same mode.
+	// An existing file is left unopened, since closing it would drop this process's locks on it.
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
+	if err == nil {
+		file.Close()
+	} else if !errors.Is(err, os.ErrExist) {
+		return nil, explain(err)
+	}
+	return dial(path, options, 1)
+}
+
+func dial(path, options string, connections int) (*sql.DB, error) {
+	path, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	uri := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: options}
+	db, err := sql.Open("sqlite", uri.String())
+	if err != nil {
+		return nil, err
+	}
+	db.SetMaxOpenConns(connections)
+	db.SetMaxIdleConns(connections)
+	return db, nil
+}
