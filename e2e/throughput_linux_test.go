@@ -31,7 +31,7 @@ func oldCAD(tb testing.TB) string {
 					if atCheck {
 						_, _ = conn.Write([]byte{ali.ACK}) // a failure shows in the next read
 					}
-					atCheck = !atCheck && b == ali.ETX
+					atCheck = !atCheck && b == '\x03'
 				}
 			}
 			conn.Close()
