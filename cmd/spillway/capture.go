@@ -5,31 +5,28 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"time"
 
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
 	"spillway/internal/export"
 	"spillway/internal/journal"
-	"spillway/internal/progress"
 )
 
-type exportFlags struct {
+type captureFlags struct {
 	export.Options
-	config       configFlag
-	link, output string
-	since, until string
+	extractFlags
+	link string
 }
 
 func captureCommand() *cobra.Command {
-	var f exportFlags
+	var f captureFlags
 	cmd := &cobra.Command{
 		Use:   "export [FILE]",
 		Short: "Write what a link carried, from the journal, for replay and send",
 		Long: "Write a link's bytes with their timing as a pcapng, which replay, send and Wireshark read. The\n" +
 			"daemon can keep running. Without FILE the export goes to standard output.\n" +
-			"A TIME is like 2026-03-09T14:30 or 2026-03-09 in this machine's zone, RFC 3339, or like 2h for that long ago.",
+			timeHelp,
 		Example: "  spillway capture export --since 2h --anonymise night.pcapng",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -41,43 +38,21 @@ func captureCommand() *cobra.Command {
 			return f.run(cmd)
 		},
 	}
-	f.config.add(cmd)
+	f.add(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&f.link, "link", "", "the link's `NAME`, if there are several")
-	flags.StringVar(&f.since, "since", "", "start at this `TIME` (also --from)")
-	flags.StringVar(&f.until, "until", "", "stop before this `TIME` (also --to)")
-	flags.StringVarP(&f.output, "output", "o", "", "write to `FILE`")
 	flags.BoolVar(&f.Raw, "raw", false, "write the bare bytes, without their timing")
 	flags.BoolVar(&f.Anonymise, "anonymise", false, "invent numbers, names and places, and blank all else (also --anonymize)")
-	for alias, name := range map[string]string{"from": "since", "to": "until", "anonymize": "anonymise"} {
-		flag := *flags.Lookup(name)
-		flag.Name, flag.Hidden = alias, true
-		flags.AddFlag(&flag)
-	}
+	alias(cmd, "anonymize", "anonymise")
 	return group("capture", "Take captures out of the journal", cmd)
 }
 
-func (f *exportFlags) period() (since, until time.Time, err error) {
-	now := time.Now()
-	if since, err = export.ParseTime(f.since, now); err != nil {
-		return since, until, fmt.Errorf("--since %q: %w", f.since, err)
-	}
-	if until, err = export.ParseTime(f.until, now); err != nil {
-		return since, until, fmt.Errorf("--until %q: %w", f.until, err)
-	}
-	if !until.IsZero() && !since.Before(until) {
-		err = errors.New("--since must be earlier than --until")
-	}
-	return since, until, err
-}
-
-func (f *exportFlags) run(cmd *cobra.Command) error {
+func (f *captureFlags) run(cmd *cobra.Command) error {
 	since, until, err := f.period()
 	if err != nil {
-		return usageError{err}
+		return err
 	}
-	toStdout := f.output == "" || f.output == "-"
-	if toStdout && isatty.IsTerminal(os.Stdout.Fd()) {
+	if f.toStdout() && isatty.IsTerminal(os.Stdout.Fd()) {
 		return usageError{errors.New("an export is not for a terminal: give a FILE")}
 	}
 	c, err := f.config.load()
@@ -98,17 +73,8 @@ func (f *exportFlags) run(cmd *cobra.Command) error {
 	}
 	defer inputs.Close() //nolint:errcheck // it was only read
 
-	var size int64
-	write := func(out io.Writer) (err error) {
-		defer progress.Show(cmd.ErrOrStderr(), "exporting", inputs.Done, inputs.Total())()
-		size, err = export.Copy(ctx, out, inputs, f.Options)
-		return err
-	}
-	if toStdout {
-		return write(cmd.OutOrStdout())
-	}
-	if err = export.ToFile(f.output, write); err == nil {
-		fmt.Fprintf(cmd.ErrOrStderr(), "%s: %d bytes from link %s\n", f.output, size, link.Name)
-	}
-	return err
+	return f.write(cmd, inputs, func(out io.Writer) (string, error) {
+		size, err := export.Copy(ctx, out, inputs, f.Options)
+		return fmt.Sprintf("%d bytes from link %s", size, link.Name), err
+	})
 }

@@ -19,16 +19,17 @@ import (
 func replayCommand() *cobra.Command {
 	var asJSON, explain bool
 	var configPath, layoutName string
+	var form formatFlag
 	cmd := &cobra.Command{
 		Use:   "replay FILE...",
 		Short: "Make records from captures: spills, CDR, pcap, pcapng or WAV",
 		Long: "Make records from captures, by the same path as live input. Each file is recognised by its\n" +
 			"content, and - is standard input. Calls are printed in their final state, in order of start.",
-		Example: "  spillway replay testdata/spills/30w.bin\n  spillway replay --json calls.pcapng",
+		Example: "  spillway replay testdata/spills/30w.bin\n  spillway replay --format csv calls.pcapng > calls.csv",
 		Args:    cobra.RangeArgs(1, replay.MaxFiles),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
 			out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
-			r := replay.Replay{Config: config.Default(), Format: replay.Table, Out: out, Note: func(note string) {
+			r := replay.Replay{Config: config.Default(), Out: out, Note: func(note string) {
 				fmt.Fprintln(cmd.ErrOrStderr(), show.Safe(note))
 			}}
 			r.Explain = explain
@@ -36,9 +37,6 @@ func replayCommand() *cobra.Command {
 				r.Progress = func(done func() int64, total int64) func() {
 					return progress.Show(cmd.ErrOrStderr(), "replay", done, total)
 				}
-			}
-			if asJSON {
-				r.Format = replay.JSONLines
 			}
 			if configPath != "" {
 				if r.Config, err = config.Load(configPath); err != nil {
@@ -52,13 +50,18 @@ func replayCommand() *cobra.Command {
 				}
 				r.Layouts = []*ali.Layout{layout}
 			}
+			if asJSON {
+				form.name = "jsonl"
+			}
+			r.Format = form.format(r.Config)
 			return errors.Join(r.Run(paths, cmd.InOrStdin()), out.Flush())
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print a line of JSON for each call, not a table")
+	form.add(cmd, "table", "jsonl", "csv", "geojson", "eido")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "the same as --format jsonl")
 	cmd.Flags().StringVar(&configPath, "config", "", "apply the settings in `FILE`; none of its links is opened")
 	cmd.Flags().StringVar(&layoutName, "layout", "", "read spills by this layout, a built-in `NAME` or a file")
 	cmd.Flags().BoolVar(&explain, "explain", false, "print each frame under a column ruler, with its fields and its BCC's verdict")
-	cmd.MarkFlagsMutuallyExclusive("json", "explain")
+	cmd.MarkFlagsMutuallyExclusive("format", "json", "explain")
 	return cmd
 }

@@ -1,4 +1,5 @@
-// Package export writes what a link carried as a capture, as it was or with its callers disguised.
+// Package export takes things out of the journal: calls as a document, and what a link carried as a
+// capture, as it was or with its callers disguised.
 package export
 
 import (

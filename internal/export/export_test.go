@@ -18,6 +18,7 @@ import (
 	"spillway/config"
 	"spillway/internal/call"
 	"spillway/internal/capture"
+	"spillway/internal/format"
 	"spillway/internal/journal"
 	"spillway/internal/peer"
 	"spillway/internal/replay"
@@ -59,7 +60,7 @@ func exported(t rapid.TB, line []byte, read int, o Options) []byte {
 // outline replays a capture, and tells its calls with each private value replaced by its rank.
 func outline(t rapid.TB, file []byte) (calls []string) {
 	var out bytes.Buffer
-	r := replay.Replay{Config: config.Default(), Format: replay.JSONLines, Out: &out, Note: func(string) {}}
+	r := replay.Replay{Config: config.Default(), Format: format.JSONLines, Out: &out, Note: func(string) {}}
 	must(t, r.Run([]string{"-"}, bytes.NewReader(file)))
 	seen := []string{"", "0"}
 	rank := func(value any) int {

@@ -14,6 +14,8 @@ import (
 	"spillway/internal/textfile"
 )
 
+var errStopped = errors.New("stopped before the end of the export")
+
 // Link returns the link of that name, or the only one if no name is given.
 func Link(c *config.Config, name string) (config.Link, error) {
 	var names []string
@@ -34,7 +36,7 @@ func Copy(ctx context.Context, out io.Writer, inputs *journal.Inputs, o Options)
 	w := NewWriter(out, o)
 	switch err := inputs.Each(ctx, func(in journal.Input) error { w.Add(in); return nil }); {
 	case ctx.Err() != nil:
-		return 0, errors.New("stopped before the end of the export")
+		return 0, errStopped
 	case err != nil:
 		return 0, err
 	case w.Bytes == 0:

@@ -19,6 +19,7 @@ import (
 	"spillway/ali"
 	"spillway/config"
 	"spillway/internal/call"
+	"spillway/internal/format"
 	"spillway/internal/peer"
 	"spillway/internal/sim"
 )
@@ -234,7 +235,7 @@ func TestFileWithNoSpillsSaysWhy(t *testing.T) {
 		"PK\x03\x04\x14\x00\x00\x00\x08\x00":            "zip",
 		"id,text\n9,Mar/09/26 10:00:00 EDT\n8,b\n7,c\n": "sorted by id",
 	} {
-		r := Replay{Config: config.Default(), Format: Table, Out: io.Discard, Note: func(string) {}}
+		r := Replay{Config: config.Default(), Format: format.Table, Out: io.Discard, Note: func(string) {}}
 		if err := r.Run([]string{"-"}, strings.NewReader(capture)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%.20q gives %v, want %q", capture, err, want)
 		}
@@ -248,7 +249,7 @@ func FuzzReplay(f *testing.F) {
 	f.Add([]byte("1,a\n2,\"ALI Information\n3,c\n"))
 	f.Fuzz(func(t *testing.T, capture []byte) {
 		var out strings.Builder
-		r := Replay{Config: config.Default(), Format: Table, Explain: len(capture)%2 == 0, Out: &out, Note: func(string) {}}
+		r := Replay{Config: config.Default(), Format: format.Table, Explain: len(capture)%2 == 0, Out: &out, Note: func(string) {}}
 		_ = r.Run([]string{"-"}, bytes.NewReader(capture))
 		if strings.ContainsAny(out.String(), "\x1b\x07\u009b") {
 			t.Errorf("a control character reached the terminal: %q", &out)

@@ -16,6 +16,7 @@ import (
 	"spillway/config"
 	"spillway/internal/call"
 	"spillway/internal/capture"
+	"spillway/internal/format"
 )
 
 // MaxFiles is the most captures in one run. All are open at once, to be merged by time.
@@ -25,7 +26,7 @@ const MaxFiles = 1000
 type Replay struct {
 	Config  *config.Config
 	Layouts []*ali.Layout // with those that the configuration names; if there are none, the built-in ones
-	Format  Format
+	Format  format.Format
 	Out     io.Writer
 	Note    func(string) // takes remarks for a person
 	Explain bool         // print each frame, and no records
@@ -70,6 +71,9 @@ func (r *Replay) Run(paths []string, stdin io.Reader) error {
 	r.apply(call.EndOfInput{})
 	if r.err == nil {
 		r.err = r.order.finish()
+	}
+	if r.err == nil {
+		_, r.err = io.WriteString(r.Out, r.Format.End(r.order.next))
 	}
 	return errors.Join(append(failures, r.err)...)
 }
@@ -156,12 +160,12 @@ func (r *Replay) apply(event call.Event) {
 		if !change.Final || r.err != nil || r.Explain {
 			continue
 		}
-		if r.line, r.err = r.Format.append(r.line[:0], change); r.err == nil {
+		if r.line, r.err = r.Format.Append(r.line[:0], change.Serial, change.Record); r.err == nil {
 			r.err = r.order.put(change.Serial, r.line)
 		}
 	}
 }
 
-func (r *Replay) note(f *capture.File, format string, args ...any) {
-	r.Note(f.Name + ": " + fmt.Sprintf(format, args...))
+func (r *Replay) note(f *capture.File, text string, args ...any) {
+	r.Note(f.Name + ": " + fmt.Sprintf(text, args...))
 }

@@ -21,6 +21,7 @@ import (
 	"spillway/ali"
 	"spillway/config"
 	"spillway/internal/call"
+	"spillway/internal/format"
 	"spillway/internal/peer"
 	"spillway/internal/sim"
 	"spillway/internal/wiretap"
@@ -28,13 +29,13 @@ import (
 )
 
 // run replays standard input, or else the files.
-func run(t *testing.T, format Format, stdin io.Reader, paths ...string) string {
+func run(t *testing.T, f format.Format, stdin io.Reader, paths ...string) string {
 	t.Helper()
 	var out strings.Builder
 	if stdin != nil {
 		paths = []string{"-"}
 	}
-	r := Replay{Config: config.Default(), Format: format, Out: &out, Note: func(note string) { t.Log(note) }}
+	r := Replay{Config: config.Default(), Format: f, Out: &out, Note: func(note string) { t.Log(note) }}
 	if err := r.Run(paths, stdin); err != nil {
 		t.Fatal(err)
 	}
@@ -55,7 +56,7 @@ func decode[T any](t *testing.T, lines string) (all []T) {
 
 func records(t *testing.T, capture []byte) []call.Record {
 	t.Helper()
-	return decode[call.Record](t, run(t, JSONLines, bytes.NewReader(capture)))
+	return decode[call.Record](t, run(t, format.JSONLines, bytes.NewReader(capture)))
 }
 
 func readFile(t *testing.T, path string) []byte {
@@ -99,7 +100,7 @@ func TestCaptures(t *testing.T) {
 	for _, expected := range expectations {
 		captures, _ := filepath.Glob(strings.TrimSuffix(expected, "expected.jsonl") + "???")
 		t.Run(filepath.Base(captures[0]), func(t *testing.T) {
-			out := run(t, JSONLines, nil, captures[0])
+			out := run(t, format.JSONLines, nil, captures[0])
 			want, got := decode[map[string]any](t, string(readFile(t, expected))), decode[map[string]any](t, out)
 			if len(got) != len(want) {
 				t.Fatalf("%d calls, want %d", len(got), len(want))
@@ -109,7 +110,7 @@ func TestCaptures(t *testing.T) {
 			}
 
 			for name, in := range map[string]io.Reader{"gzip": strings.NewReader(zipped(string(readFile(t, captures[0])))), "byte by byte": iotest.OneByteReader(bytes.NewReader(readFile(t, captures[0])))} {
-				if diff := cmp.Diff(out, run(t, JSONLines, in)); diff != "" {
+				if diff := cmp.Diff(out, run(t, format.JSONLines, in)); diff != "" {
 					t.Errorf("%s: %s", name, diff)
 				}
 			}
@@ -151,7 +152,7 @@ func TestBadInputHarmsNoOtherCallAndHidesNone(t *testing.T) {
 			if !strings.HasPrefix(between, tc.want) || len(got) != 2+min(len(tc.want), 1) || warned != strings.Contains(tc.want, "frame") {
 				t.Errorf("%d calls; between is %q, want %q", len(got), between, tc.want)
 			}
-			if table := run(t, Table, bytes.NewReader(capture)); strings.Contains(table, "\x1b") {
+			if table := run(t, format.Table, bytes.NewReader(capture)); strings.Contains(table, "\x1b") {
 				t.Errorf("an escape reached the terminal: %q", table)
 			}
 		})
