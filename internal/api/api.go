@@ -12,6 +12,7 @@ import (
 	"spillway/internal/cad"
 	"spillway/internal/health"
 	"spillway/internal/journal"
+	"spillway/schema"
 )
 
 // Settings say where the API listens.
@@ -49,6 +50,8 @@ func New(store Store, actions Actions, board *health.Board, couriers []*cad.Cour
 	mux.Handle("GET /v1/events", events{store, make(chan struct{}, maxStreams)})
 	mux.Handle("GET /v1/outputs/{name}/set-aside", route(outputs(couriers).setAside))
 	mux.Handle("POST /v1/outputs/{name}/resend", route(outputs(couriers).resend))
+	mux.Handle("GET /v1/schema.json", document{"application/schema+json", schema.Record})
+	mux.Handle("GET /v1/openapi.yaml", document{"application/yaml", schema.OpenAPI})
 	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) { return board.Status(), nil }))
 	mux.Handle("GET /healthz", route(func(*http.Request) (any, error) {
 		status, alarms := "ok", board.Alarms()

@@ -1,0 +1,571 @@
+openapi: 3.1.0
+info:
+  title: Spillway
+  version: "1"
+  summary: One record of each 9-1-1 call, and control of live calls.
+  description: |
+    To follow calls, read `GET /v1/calls?state=open`, then open `GET /v1/events` after its `last_event_id`,
+    and keep the highest `revision` of each `id`.
+
+    A POST is answered with 202 once it is under way, and its outcome comes as a revision. A body is JSON of
+    up to 16 kB, in which an unknown field is refused.
+
+    Later releases may add routes, fields of any answer, and values to any string that has `examples`, which
+    list all of this release's. Pass over what you do not know. The wording of errors and alarms is no contract.
+
+    The API listens on loopback, and has no log-in. A path or a method that is not listed here gets 404 or 405
+    in plain text.
+servers:
+  - url: http://127.0.0.1:8911
+    description: The default of `http.listen`.
+security: []
+tags:
+  - {name: records, description: Read and follow calls.}
+  - {name: control, description: Act on a call.}
+  - {name: outputs, description: Calls that a CAD has refused.}
+  - {name: daemon, description: Its health and its documents.}
+
+paths:
+  /v1/calls:
+    get:
+      operationId: listCalls
+      tags: [records]
+      summary: List calls, newest first
+      description: The latest revision of each call, open or ended, that passes every filter. An unknown or repeated parameter is refused.
+      parameters:
+        - {name: state, in: query, description: "`open` is ringing or active.", schema: {type: string, enum: [ringing, active, ended, open]}}
+        - {name: kind, in: query, description: As in the record., schema: {$ref: "schema.json#/properties/kind"}}
+        - {name: position, in: query, description: "As in the record, with its leading zeros.", schema: {type: string}}
+        - {name: callback, in: query, description: "A telephone number, in any punctuation.", schema: {type: string}}
+        - {name: since, in: query, description: Started at or after., schema: {type: string, format: date-time}}
+        - {name: until, in: query, description: Started before., schema: {type: string, format: date-time}}
+        - {name: before, in: query, description: Started before the call with this id., schema: {type: string}}
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: A page of calls.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Calls"}}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}:
+    get:
+      operationId: getCall
+      tags: [records]
+      summary: Get a call
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "200":
+          description: Its latest revision.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Record"}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/revisions:
+    get:
+      operationId: listRevisions
+      tags: [records]
+      summary: List a call's revisions, oldest first
+      parameters:
+        - $ref: "#/components/parameters/Call"
+        - {name: after, in: query, description: Only revisions with a higher number., schema: {type: integer, minimum: 0, default: 0}}
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: A page of revisions.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Revisions"}}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/events:
+    get:
+      operationId: streamRevisions
+      tags: [records]
+      summary: Follow every revision, as server-sent events
+      description: |
+        Each event has an `id`, no name, and one line of `data` that is a record. Events come in the journal's
+        order. With no id to resume from, the stream starts with the next revision. With one that is past the
+        journal's last, it starts with the journal's first.
+
+        A quiet stream gets a comment every 15 s. One that is not read for 30 s is closed, and loses nothing if it resumes.
+      parameters:
+        - {name: Last-Event-ID, in: header, description: The id of the last event that the client has., schema: {type: string, pattern: "^[0-9]+$"}}
+        - {name: after, in: query, description: "The same, for a first request from a browser. The header wins.", schema: {type: string, pattern: "^[0-9]+$"}}
+      responses:
+        "200":
+          description: A stream with no end. Each event's data is a `Record`.
+          content:
+            text/event-stream:
+              schema: {type: string}
+              example: |+
+                id: 41
+                data: {"schema":1,"id":"5f0c7a52-6d1e-4b8a-9c33-0e7d2b1a4f60","revision":1,"state":"ringing","abandoned":false,"test":false,"kind":"wireless","caller":{"callback":"3035550175","can_call_back":true}}
+
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "503":
+          description: 256 streams are open already.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+
+  /v1/calls/{id}/rebid:
+    post:
+      operationId: rebid
+      tags: [control]
+      summary: Ask again where the caller is
+      description: Asks the ALI database, and the call's location reference.
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/crash-data:
+    post:
+      operationId: requestCrashData
+      tags: [control]
+      summary: Ask a vehicle for its crash data again
+      description: The site must accept crash data, and the caller's Recv-Info must allow the request.
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/messages:
+    post:
+      operationId: sendMessage
+      tags: [control]
+      summary: Type to the caller
+      description: The text goes out as TTY tones. Its turn in the `transcript` has a `delivery`.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [text]
+              properties:
+                text: {type: string, minLength: 1, maxLength: 500, description: The words. More than 500 characters get 413.}
+            example: {text: WHERE ARE YOU Q GA}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/tty-query:
+    post:
+      operationId: queryTTY
+      tags: [control]
+      summary: Send the TTY greeting
+      description: The record's `tty_query` says what answered.
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/case-number:
+    post:
+      operationId: setCaseNumber
+      tags: [control]
+      summary: Note a telematics provider's spoken reference
+      description: It makes the call `telematics`, and works until `calls.cdr_wait` after the end.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [case_number]
+              properties:
+                case_number: {type: string, minLength: 1, maxLength: 64, description: One line.}
+            example: {case_number: "48213"}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/parties:
+    post:
+      operationId: addParty
+      tags: [control]
+      summary: Add a party to the call
+      description: It appears in the record's `parties`, and may ring for 2 minutes.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [to]
+              properties:
+                to: {type: string, minLength: 1, description: "A position's name, a telephone number to call through the gateway, or a SIP URI. `vehicle` is the record's `vehicle_number`."}
+                listen_only: {type: boolean, default: false, description: The others do not hear this party.}
+            example: {to: "02", listen_only: true}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/transfer:
+    post:
+      operationId: transfer
+      tags: [control]
+      summary: Pass the call to another desk or agency
+      description: |
+        `conference` adds a party and, when it answers, lists it in `transfers`. The desk stays until it hangs up.
+        `refer` asks the caller's network to take the call there. It ends as `transferred` once the network
+        confirms that, and otherwise goes on, with a warning.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [to]
+              properties:
+                to: {type: string, minLength: 1, description: "A position's name, a telephone number to call through the gateway, or a SIP URI."}
+                method: {type: string, enum: [conference, refer], default: conference, description: How.}
+            example: {to: 303-555-0111, method: conference}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/hold:
+    post:
+      operationId: hold
+      tags: [control]
+      summary: Put the caller on hold
+      description: The caller and the centre stop hearing each other. The caller's audio is still decoded and recorded.
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/resume:
+    post:
+      operationId: resume
+      tags: [control]
+      summary: Take the caller off hold
+      description: The record loses `held`.
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/release:
+    post:
+      operationId: release
+      tags: [control]
+      summary: Hang up on everyone, or on one party
+      description: A call that has not been answered cannot be released.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                party: {type: integer, minimum: 0, description: "An index into the record's `parties`. Without it, the call ends."}
+            example: {party: 2}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/callback:
+    post:
+      operationId: callBack
+      tags: [control]
+      summary: Call back the caller of any call, however old
+      description: Rings a desk, and then the caller. It makes a new `outgoing` record, linked to this one.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                position: {type: string, description: "The desk. Without it, the longest idle."}
+                to: {type: string, enum: [caller, vehicle], default: caller, description: "`vehicle` is the record's `vehicle_number`."}
+            example: {position: "01", to: caller}
+      responses:
+        "202":
+          description: The desk is being rung.
+          content: {application/json: {schema: {$ref: "#/components/schemas/CallBack"}}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/outputs/{name}/set-aside:
+    get:
+      operationId: listSetAside
+      tags: [outputs]
+      summary: List the calls that an output's CAD has refused for good
+      description: They hold up no other call, and an alarm stands while there are any.
+      parameters: [$ref: "#/components/parameters/Output"]
+      responses:
+        "200":
+          description: The calls, oldest first.
+          content: {application/json: {schema: {$ref: "#/components/schemas/SetAsideCalls"}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+
+  /v1/outputs/{name}/resend:
+    post:
+      operationId: resend
+      tags: [outputs]
+      summary: Send again what is set aside
+      description: Each call goes again from the revision that was refused. If no such call is set aside, the answer is 409.
+      parameters: [$ref: "#/components/parameters/Output"]
+      requestBody:
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                id: {type: string, description: "One call. Without it, all."}
+            example: {id: 5f0c7a52-6d1e-4b8a-9c33-0e7d2b1a4f60}
+      responses:
+        "202":
+          description: It is under way. A call leaves the list when the CAD has taken it.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Accepted"}}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+
+  /v1/status:
+    get:
+      operationId: getStatus
+      tags: [daemon]
+      summary: Get the state of each link, output and desk
+      responses:
+        "200":
+          description: How the daemon stands.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
+  /healthz:
+    get:
+      operationId: getHealth
+      tags: [daemon]
+      summary: Learn whether the daemon has started, and whether anything is wrong
+      responses:
+        "200":
+          description: All listeners are up. An alarm does not change the status code, since calls still flow.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Health"}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
+  /v1/schema.json:
+    get:
+      operationId: getRecordSchema
+      tags: [daemon]
+      summary: Get the JSON Schema of this release's record
+      responses:
+        "200":
+          description: JSON Schema 2020-12.
+          content: {application/schema+json: {schema: {type: object}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
+  /v1/openapi.yaml:
+    get:
+      operationId: getOpenAPI
+      tags: [daemon]
+      summary: Get this document
+      responses:
+        "200":
+          description: OpenAPI 3.1.
+          content: {application/yaml: {schema: {type: string}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
+components:
+  parameters:
+    Call: {name: id, in: path, required: true, description: The record's `id`., schema: {type: string}}
+    Output: {name: name, in: path, required: true, description: The output's `name` in the configuration., schema: {type: string}}
+    Limit: {name: limit, in: query, description: The most records in the page., schema: {type: integer, minimum: 1, maximum: 1000, default: 1000}}
+
+  responses:
+    Accepted:
+      description: It is under way, and its outcome comes as a revision.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Accepted"}}}
+    Malformed:
+      description: A parameter or the body is wrong.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    Forbidden:
+      description: The `Host` header is not loopback, or a POST came from another site's page.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    NotFound:
+      description: There is no such call or output.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    Conflict:
+      description: It cannot be done for this call now. The error says why, in words for a call taker.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    TooLarge:
+      description: The body or its text is too long.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    Failed:
+      description: The journal cannot be read.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+
+  schemas:
+    Record: {$ref: schema.json}
+    Calls:
+      type: object
+      required: [calls, last_event_id]
+      properties:
+        calls: {type: array, items: {$ref: "#/components/schemas/Record"}, description: Newest first.}
+        next: {type: string, description: "The path and query of the next page, if there is one."}
+        last_event_id: {type: string, description: A stream that resumes from here misses nothing that this list lacks.}
+    Revisions:
+      type: object
+      required: [revisions]
+      properties:
+        revisions: {type: array, items: {$ref: "#/components/schemas/Record"}, description: Oldest first.}
+        next: {type: string, description: "The path and query of the next page, if there is one."}
+    Accepted:
+      type: object
+      required: [status]
+      properties:
+        status: {type: string, const: accepted, description: Always the same.}
+    CallBack:
+      type: object
+      required: [status, id]
+      properties:
+        status: {type: string, const: accepted, description: Always the same.}
+        id: {type: string, description: Of the new record.}
+    Error:
+      type: object
+      required: [error]
+      properties:
+        error: {type: string, description: A sentence for a person.}
+    Health:
+      type: object
+      required: [status, alarms]
+      properties:
+        status: {type: string, enum: [ok, alarm], description: Whether any alarm stands.}
+        alarms: {type: array, items: {$ref: "#/components/schemas/Alarm"}, description: By subject.}
+    Status:
+      type: object
+      required: [links, outputs, alarms]
+      properties:
+        links: {type: array, items: {$ref: "#/components/schemas/LinkStatus"}, description: The lines from the CPE and to the ALI database.}
+        outputs: {type: array, items: {$ref: "#/components/schemas/OutputStatus"}, description: The ways to CAD.}
+        positions: {type: array, items: {$ref: "#/components/schemas/PositionStatus"}, description: Only where there are desks.}
+        waiting: {type: integer, description: The calls that await a desk. Only where there are desks.}
+        alarms: {type: array, items: {$ref: "#/components/schemas/Alarm"}, description: By subject.}
+    Alarm:
+      type: object
+      description: A fault, which stands until its cause is gone.
+      required: [subject, message, since]
+      properties:
+        subject: {type: string, description: "What is at fault, such as `journal`, `ali/NAME`, `cad/NAME` or `position/NAME`."}
+        message: {type: string, description: A sentence for a person.}
+        since: {type: string, format: date-time, description: When it was raised.}
+    LinkStatus:
+      type: object
+      description: A line. Its counts are since the daemon started.
+      required: [name, role, port, state, frames, damaged, naks, noise_bytes, misfits]
+      properties:
+        name: {type: string, description: As configured.}
+        role: {type: string, examples: [ali, ali_database], description: Its section of the configuration.}
+        port: {type: string, description: A serial device or a TCP address.}
+        state: {type: string, examples: [up, silent, down], description: "`silent` is open, with no frame for too long. `down` is not open, or has no one connected."}
+        last_frame_at: {type: string, format: date-time, description: When the last frame came.}
+        layout: {type: string, description: The last layout that fitted a spill.}
+        frames: {type: integer, description: "Intact frames, and CDR blocks."}
+        damaged: {type: integer, description: Frames that failed their check or were cut.}
+        naks: {type: integer, description: NAKs sent.}
+        noise_bytes: {type: integer, description: Bytes outside any frame.}
+        misfits: {type: integer, description: "Intact spills that fitted no layout, or not wholly."}
+    OutputStatus:
+      type: object
+      description: A way to CAD.
+      required: [name, type, state, lag, lag_seconds, set_aside]
+      properties:
+        name: {type: string, description: As configured.}
+        type: {type: string, examples: [jsonl, spill, webhook, eido, nats], description: As configured.}
+        state: {type: string, examples: [up, down], description: An output that is down is sent what it missed when it is back.}
+        lag: {type: integer, description: The revisions that it is owed.}
+        lag_seconds: {type: number, description: The age of the oldest of those.}
+        set_aside: {type: integer, description: The calls that its CAD has refused.}
+        alarm: {type: string, description: What is wrong now.}
+        last_delivery_at: {type: string, format: date-time, description: When it last took a revision.}
+        last_error: {type: string, description: "The last failure, which may be over."}
+        last_error_at: {type: string, format: date-time, description: When that was.}
+    PositionStatus:
+      type: object
+      description: A desk.
+      required: [name, state, calls]
+      properties:
+        name: {type: string, description: As configured.}
+        state: {type: string, examples: [idle, ringing, busy, unreachable], description: How it stands.}
+        calls: {type: integer, description: The live calls that it has answered.}
+    SetAsideCalls:
+      type: object
+      required: [calls]
+      properties:
+        calls: {type: array, items: {$ref: "#/components/schemas/SetAside"}, description: Oldest first.}
+    SetAside:
+      type: object
+      description: A call that a CAD has refused.
+      required: [id, revision, at, reason]
+      properties:
+        id: {type: string, description: The record's.}
+        revision: {type: integer, description: The first that was refused.}
+        at: {type: string, format: date-time, description: When.}
+        reason: {type: string, description: What the CAD answered.}
+        resending: {type: boolean, description: It is being sent again.}
