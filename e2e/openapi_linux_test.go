@@ -1,0 +1,226 @@
+package e2e
+
+import (
+	"bufio"
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"net/http"
+	"net/http/httptest"
+	"slices"
+	"strings"
+	"testing"
+
+	"spillway/internal/call"
+	"spillway/internal/conform"
+	"spillway/internal/sim"
+	"spillway/schema"
+)
+
+// integrator is a client that holds each answer to the OpenAPI file.
+type integrator struct {
+	*daemon
+	contract *conform.Contract
+	answered map[string]bool // by route and status
+}
+
+// ask fills in a route's one variable from the argument, which may end in a query. Of a stream it reads one event.
+func (v integrator) ask(want int, route, argument, body string, changes ...func(*http.Request)) []byte {
+	v.Helper()
+	method, path, _ := strings.Cut(route, " ")
+	value, query, _ := strings.Cut(argument, "?")
+	path = strings.NewReplacer("{id}", value, "{name}", value).Replace(path) + "?" + query
+	request, err := http.NewRequest(method, "http://"+v.address["http"]+path, strings.NewReader(body))
+	must(v, err)
+	for _, change := range changes {
+		change(request)
+	}
+	response, err := (&http.Client{Timeout: patience}).Do(request)
+	must(v, err)
+	defer response.Body.Close()
+
+	var answer []byte
+	mediaType, in := response.Header.Get("Content-Type"), bufio.NewReader(response.Body)
+	if mediaType != "text/event-stream" {
+		answer, err = io.ReadAll(in)
+	}
+	for mediaType == "text/event-stream" && err == nil && !bytes.HasSuffix(answer, []byte("}\n\n")) {
+		var line []byte
+		line, err = in.ReadBytes('\n')
+		answer = append(answer, line...)
+	}
+	must(v, err)
+	if err := v.contract.Answer(route, response.StatusCode, mediaType, answer); err != nil || response.StatusCode != want {
+		v.Fatalf("%s %s gets %d, want %d: %v\n%s", method, path, response.StatusCode, want, err, answer)
+	}
+	v.answered[fmt.Sprint(route, " ", want)] = true
+	return answer
+}
+
+// example is the body that the file shows for a route.
+func (v integrator) example(route string) string {
+	example := v.contract.Operation(route).At("requestBody", "content", "application/json", "example")
+	if example == nil {
+		return ""
+	}
+	text, err := json.Marshal(example)
+	must(v, err)
+	return string(text)
+}
+
+func (v integrator) accepts(action, id, body string) []byte {
+	v.Helper()
+	return v.ask(http.StatusAccepted, "POST /v1/calls/{id}/"+action, id, body)
+}
+
+func (v integrator) awaits(id, what string, is func(call.Record) bool) {
+	v.Helper()
+	eventually(v, func() string {
+		var r call.Record
+		must(v, json.Unmarshal(v.ask(http.StatusOK, "GET /v1/calls/{id}", id, ""), &r))
+		return unless(is(r), "the call is not %s: %+v", what, r)
+	})
+}
+
+func TestDaemonFitsThePublishedFiles(t *testing.T) {
+	t.Parallel()
+	refuser := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusUnprocessableEntity) }))
+	defer refuser.Close()
+	var desks [3]*sim.Phone
+	var positions []string
+	for i := range desks {
+		desk, err := sim.NewPhone(fmt.Sprintf("%02d", i+1))
+		must(t, err)
+		defer desk.Close()
+		desks[i], positions = desk, append(positions, fmt.Sprintf("{name: %q, uri: %q}", desk.Number, desk.URI()))
+	}
+	cpe, database := newCable(t), newCable(t)
+	d := start(t, fmt.Sprintf(`
+ali: [{name: cpe, port: %s, ack: true}]
+calls: {cdr_wait: 0s}
+ali_database: {links: [{name: east, port: %s}]}
+telematics: {accept_crash_data: true}
+sip: {listen: ['udp://127.0.0.1:0', 'tcp://127.0.0.1:0'], ring: longest_idle, gateway: 'sip:+1@%s', positions: [%s]}`,
+		cpe.port, database.port, strings.TrimPrefix(desks[2].URI(), "sip:03@"), strings.Join(positions[:2], ", ")),
+		fmt.Sprintf("{name: hook, type: webhook, url: %q}", refuser.URL))
+	v := integrator{d, conform.Strict(t), map[string]bool{}}
+
+	cpe.send(spill("11", sim.House("3035550116")))
+	cpe.send(spill("12", sim.PhaseI("3035550175", "3035110177")))
+	cpe.send(spill("12", sim.PhaseII("3035550175", "3035110177", 38.9, -104.7, 12)))
+	cpe.send(erase("11"))
+	d.expect(brief, "3035550116 ended erased", "3035550175 active")
+	ended := d.calls()[0].ID
+	v.takesACrashCall(desks)
+	v.readsEverything(ended)
+	v.makesEveryMistake(ended)
+
+	for _, route := range v.contract.Routes() {
+		for _, status := range v.contract.Operation(route).At("responses").Keys() {
+			if status[0] != '5' && !v.answered[route+" "+status] {
+				t.Errorf("%s has not been seen to answer %s", route, status)
+			}
+		}
+	}
+	d.outputConforms()
+}
+
+// takesACrashCall has every action accepted.
+func (v integrator) takesACrashCall(desks [3]*sim.Phone) {
+	picksUp := func(desk *sim.Phone) {
+		invite, err := desk.Ring()
+		must(v, err)
+		must(v, desk.PickUp(invite, "0"))
+	}
+	caller, err := sim.NewCaller("tcp", v.address["sip/tcp"], "3035550163")
+	must(v, err)
+	defer caller.Close()
+	must(v, caller.Send(sim.Attach(caller.Request("INVITE", caller.Offer("0")), []string{"Recv-Info: EmergencyCallData.VEDS"},
+		sim.Circle(38.87, -104.81, 6), sim.CallCentre(), sim.Crash("one@car.example", 54))))
+	picksUp(desks[0])
+	must(v, caller.Connect())
+	v.expect(func(r call.Record) string {
+		return fmt.Sprint(r.State, " ", r.Telematics != nil && r.Telematics.Crash != nil)
+	},
+		"ended false", "active false", "active true")
+	id := v.calls()[2].ID
+
+	for _, action := range []string{"rebid", "tty-query", "messages", "case-number", "hold", "resume", "parties"} {
+		v.accepts(action, id, v.example("POST /v1/calls/{id}/"+action))
+	}
+	picksUp(desks[1])
+	v.accepts("crash-data", id, "")
+	_, err = caller.Accept("INFO")
+	must(v, err)
+	v.accepts("transfer", id, v.example("POST /v1/calls/{id}/transfer"))
+	picksUp(desks[2])
+	v.awaits(id, "transferred", func(r call.Record) bool { return len(r.Transfers) > 0 })
+	v.ask(http.StatusOK, "GET /v1/status", "", "")
+	v.accepts("release", id, "")
+	for _, party := range []*sim.Caller{caller, desks[0].Caller, desks[1].Caller, desks[2].Caller} {
+		_, err = party.Accept("BYE")
+		must(v, err)
+	}
+	eventually(v, func() string {
+		status := v.ask(http.StatusOK, "GET /v1/status", "", "")
+		return unless(bytes.Count(status, []byte(`"idle"`)) == 2, "a desk is not idle: %s", status)
+	})
+
+	var back struct{ ID string }
+	must(v, json.Unmarshal(v.accepts("callback", id, v.example("POST /v1/calls/{id}/callback")), &back))
+	picksUp(desks[0])
+	picksUp(desks[2])
+	v.awaits(back.ID, "answered", func(r call.Record) bool { return r.Outgoing && r.State == call.Active })
+	must(v, desks[2].HangUp())
+	_, err = desks[0].Accept("BYE")
+	must(v, err)
+}
+
+func (v integrator) readsEverything(id string) {
+	eventually(v, func() string {
+		aside := v.ask(http.StatusOK, "GET /v1/outputs/{name}/set-aside", "hook", "")
+		return unless(bytes.Contains(aside, []byte(id)), "the call is not set aside: %s", aside)
+	})
+	for _, argument := range []string{id, id + "?limit=1"} {
+		v.ask(http.StatusOK, "GET /v1/calls", argument, "")
+		v.ask(http.StatusOK, "GET /v1/calls/{id}/revisions", argument, "")
+	}
+	v.ask(http.StatusOK, "GET /v1/calls", "?kind=admin", "")
+	v.ask(http.StatusOK, "GET /v1/events", "?after=0", "")
+	v.ask(http.StatusOK, "GET /v1/status", "", "")
+	v.ask(http.StatusOK, "GET /healthz", "", "")
+	v.ask(http.StatusOK, "GET /v1/outputs/{name}/set-aside", "log", "")
+	v.ask(http.StatusAccepted, "POST /v1/outputs/{name}/resend", "hook", "")
+	for route, want := range map[string]string{"GET /v1/schema.json": schema.Record, "GET /v1/openapi.yaml": schema.OpenAPI} {
+		if string(v.ask(http.StatusOK, route, "", "")) != want {
+			v.Errorf("%s is not the file", route)
+		}
+	}
+}
+
+// makesEveryMistake earns each refusal that the file lists.
+func (v integrator) makesEveryMistake(ended string) {
+	for _, route := range v.contract.Routes() {
+		subject, absent, listed := ended, "absent", v.contract.Operation(route).At("responses").Keys()
+		if strings.Contains(route, "{name}") {
+			subject = "log"
+		} else if !strings.Contains(route, "{id}") {
+			absent = "?before=absent"
+		}
+		mistake := func(status int, argument, body string, changes ...func(*http.Request)) {
+			if slices.Contains(listed, fmt.Sprint(status)) {
+				v.ask(status, route, argument, body, changes...)
+			}
+		}
+		mistake(http.StatusBadRequest, subject+"?colour=red", `{"colour": "red"}`)
+		mistake(http.StatusForbidden, subject, "", func(r *http.Request) { r.Host = "spillway.example" })
+		mistake(http.StatusNotFound, absent, v.example(route))
+		mistake(http.StatusRequestEntityTooLarge, subject, strings.Repeat(" ", 20<<10))
+		if strings.HasSuffix(route, "/callback") {
+			mistake(http.StatusConflict, subject, `{"to": "vehicle"}`)
+		} else {
+			mistake(http.StatusConflict, subject, v.example(route))
+		}
+	}
+}
