@@ -3,14 +3,11 @@ package send
 import (
 	"context"
 	"errors"
-	"fmt"
 	"os"
 	"time"
 
 	"spillway/ali"
 	"spillway/drivers"
-	"spillway/internal/capture"
-	"spillway/internal/wiretap/tape"
 )
 
 const (
@@ -20,24 +17,28 @@ const (
 	stall = 10 * time.Second
 )
 
-// line is one playing of a capture.
-type line struct {
-	Sender
+var errStalled = errors.New("the CAD is not taking bytes: check that it is running")
+
+// Line is the equipment's end of one connection. One goroutine listens while another sends.
+type Line struct {
+	port    drivers.Port
 	conn    drivers.Conn
 	answers chan Answer // closed when the link is lost
 	lost    error       // why, once answers is closed
 
-	habits ali.Habits
-	totals Totals
-	last   time.Time // the capture's time of the last piece
-	due    time.Time // when that was to be sent
-	busy   time.Time // until when a UART is sending it
+	owed int       // frames that have had no answer, and may yet
+	busy time.Time // until when a UART is sending
+}
+
+// NewLine returns the line of one of a port's connections.
+func NewLine(port drivers.Port, conn drivers.Conn) *Line {
+	return &Line{port: port, conn: conn, answers: make(chan Answer, maxAnswers)}
 }
 
 var answerBytes = map[byte]Answer{ali.ACK: ACK, ali.NAK: NAK}
 
-// listen picks out ACK and NAK, which also finds them between STX and ETX.
-func (l *line) listen(ctx context.Context) {
+// Listen picks out ACK and NAK, which also finds them between STX and ETX, until the link is lost.
+func (l *Line) Listen(ctx context.Context) error {
 	defer close(l.answers)
 	for buf := make([]byte, 256); l.lost == nil; {
 		n, err := l.conn.Read(buf)
@@ -48,82 +49,82 @@ func (l *line) listen(ctx context.Context) {
 		}
 		l.lost = errors.Join(err, ctx.Err())
 	}
+	return l.lost
 }
 
-func (l *line) play(ctx context.Context, f *capture.File) error {
-	// Until a piece shows that this is a capture of a link, nothing is sent: the far end is a real CAD.
-	const maxUnproven = 16
-	var held []tape.Piece
-	proven := f.HasCDR
-	err := tape.Play(f, func(p tape.Piece) error {
-		if proven = proven || ali.Sniff(p.Bytes); !proven {
-			held = append(held[max(len(held)-maxUnproven+1, 0):], p)
-			return nil
-		}
-		for _, p := range append(held, p) {
-			if err := l.send(ctx, p); err != nil {
-				return err
-			}
-		}
-		held = nil
-		return nil
-	})
-	switch {
-	case err != nil:
-		return err
-	case proven:
-		return sleepUntil(ctx, l.busy) // closing a port can discard what it has yet to send
-	case f.Kind == capture.Packets:
-		return f.Blame(errors.New("it holds no spills over TCP: check the capture's filter"))
+// Exchange sends a frame once, and waits so long for an answer from when its last byte has left.
+func (l *Line) Exchange(ctx context.Context, frame []byte, wait time.Duration) (Answer, error) {
+	l.dropLate()
+	if err := l.write(ctx, frame); err != nil || wait == 0 {
+		return NotAwaited, err
 	}
-	return f.Blame(f.NoSpills(ali.Counts{}))
+	l.owed++
+	return l.await(ctx, time.Until(l.busy)+wait)
 }
 
-// send sends one piece when it is due, and again for as long as equipment would.
-func (l *line) send(ctx context.Context, p tape.Piece) error {
-	frame := p.Frame(&l.habits)
-	if err := l.pace(ctx, p, frame.Damage != ali.NoStart || len(p.Bytes) > len("\r\n")); err != nil {
-		return err
-	}
-	if frame.Damage == ali.NoStart { // CDR, or noise: nothing answers it
-		l.totals.OtherBytes += len(p.Bytes)
-		return l.write(ctx, p.Bytes)
-	}
-	l.totals.Frames++
-	attempt := Attempt{Number: l.totals.Frames, Frame: frame}
-	for again := true; again; attempt.Resend++ {
-		var err error
-		if attempt.Answer, err = l.exchange(ctx, p.Bytes); err != nil {
-			return fmt.Errorf("at frame %d, %w", attempt.Number, err)
+// Deliver sends a frame until it has an ACK or the resends are used up, and returns the last answer.
+//
+// An answer does not say which frame it is for, so they are counted. After a silence, those that are
+// still owed are waited for, lest the next frame be credited with one. And an answer that could be
+// an earlier frame's only shows that the CAD is back: this frame then goes again.
+func (l *Line) Deliver(ctx context.Context, frame []byte, wait time.Duration, resends int) (answer Answer, err error) {
+	l.dropLate()
+	inDoubt := l.owed > 0
+	for began := time.Now(); resends >= 0; resends-- {
+		if answer, err = l.Exchange(ctx, frame, wait); err != nil || answer == NotAwaited {
+			return answer, err
 		}
-		// A frame that the capture holds damaged would be as damaged the next time.
-		again = (attempt.Answer == NAK || attempt.Answer == Silence) && frame.Damage == ali.Intact && attempt.Resend < l.Resends
-		l.totals.count(attempt, again)
-		l.Report(attempt)
+		if answer == Silence {
+			continue
+		}
+		l.outwait(ctx, time.Since(began)+wait) // a CAD that was so slow once may be again
+		if inDoubt {
+			inDoubt, resends = false, resends+1
+		} else if answer == ACK {
+			break
+		}
 	}
-	return nil
+	return answer, nil
 }
 
-// pace keeps to a timetable, so that the time taken by answers does not add up.
-func (l *line) pace(ctx context.Context, p tape.Piece, takesTurn bool) error {
-	var gap time.Duration
-	switch {
-	case !p.At.IsZero():
-		gap = max(p.At.Sub(l.last), 0)
-	case takesTurn:
-		gap = SteadyPace
+// outwait takes the answers that are owed, and writes off those that do not come in time.
+func (l *Line) outwait(ctx context.Context, each time.Duration) {
+	for l.owed > 0 {
+		if answer, err := l.await(ctx, each); err != nil || answer == Silence {
+			l.owed = 0
+		}
 	}
-	if l.due.IsZero() || l.Speed == 0 {
-		l.due, l.last = time.Now(), p.At
-		return ctx.Err()
-	}
-	if l.due = l.due.Add(time.Duration(float64(gap) / l.Speed)); gap > 0 {
-		l.last = p.At
-	}
-	return sleepUntil(ctx, l.due)
 }
+
+func (l *Line) await(ctx context.Context, wait time.Duration) (Answer, error) {
+	select {
+	case answer, open := <-l.answers:
+		if !open {
+			return "", l.lost
+		}
+		l.owed, l.busy = l.owed-1, time.Time{} // what has been answered has arrived
+		return answer, nil
+	case <-time.After(wait):
+		return Silence, nil
+	case <-ctx.Done():
+		return "", ctx.Err()
+	}
+}
+
+func (l *Line) dropLate() {
+	for len(l.answers) > 0 {
+		<-l.answers
+		l.owed = max(l.owed-1, 0)
+	}
+}
+
+// Flush waits until all has left the UART. Closing a port can discard what it has yet to send.
+func (l *Line) Flush(ctx context.Context) error { return sleepUntil(ctx, l.busy) }
 
 func sleepUntil(ctx context.Context, t time.Time) error {
+	if !t.After(time.Now()) {
+		return ctx.Err()
+	}
 	select {
 	case <-time.After(time.Until(t)):
 		return nil
@@ -132,40 +133,21 @@ func sleepUntil(ctx context.Context, t time.Time) error {
 	}
 }
 
-func (l *line) exchange(ctx context.Context, frame []byte) (Answer, error) {
-	for len(l.answers) > 0 { // late ones, which must not be credited to this frame
-		<-l.answers
-	}
-	if err := l.write(ctx, frame); err != nil || l.Wait == 0 {
-		return NotAwaited, err
-	}
-	select {
-	case answer, open := <-l.answers:
-		if !open {
-			return "", l.lost
-		}
-		l.busy = time.Time{} // what has been answered has arrived
-		return answer, nil
-	case <-time.After(time.Until(l.busy) + l.Wait):
-		return Silence, nil
-	}
-}
-
 // wireTime is how long a UART is still sending after a write has returned.
-func (l *line) wireTime(n int) time.Duration {
-	if !l.Port.Address.IsSerial() {
+func (l *Line) wireTime(n int) time.Duration {
+	if !l.port.Address.IsSerial() {
 		return 0
 	}
-	bits := 1 + l.Port.DataBits + l.Port.StopBits
-	if l.Port.Parity != "none" {
+	bits := 1 + l.port.DataBits + l.port.StopBits
+	if l.port.Parity != "none" {
 		bits++
 	}
-	return time.Duration(n*bits) * time.Second / time.Duration(l.Port.Baud)
+	return time.Duration(n*bits) * time.Second / time.Duration(l.port.Baud)
 }
 
 // write first waits for the line to be free, so that a port's buffer never fills.
-func (l *line) write(ctx context.Context, p []byte) error {
-	if err := sleepUntil(ctx, l.busy); err != nil {
+func (l *Line) write(ctx context.Context, p []byte) error {
+	if err := l.Flush(ctx); err != nil {
 		return err
 	}
 	l.busy = time.Now().Add(l.wireTime(len(p)))
@@ -175,8 +157,8 @@ func (l *line) write(ctx context.Context, p []byte) error {
 			return err
 		}
 		// A serial port cannot say how much of a write that timed out is still on its way.
-		if p = p[n:]; l.Port.Address.IsSerial() || time.Since(began) > stall {
-			return errors.New("the CAD is not taking bytes: check that it is running, or lower --speed")
+		if p = p[n:]; l.port.Address.IsSerial() || time.Since(began) > stall {
+			return errStalled
 		}
 	}
 }

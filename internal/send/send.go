@@ -1,4 +1,4 @@
-// Package send plays a capture into a CAD, as the call-handling equipment would.
+// Package send is the call-handling equipment's end of a link to a CAD, and plays captures into it.
 package send
 
 import (
@@ -73,11 +73,14 @@ func (h *handler) Serve(ctx context.Context, conn drivers.Conn) error {
 
 func (s Sender) play(ctx context.Context, conn drivers.Conn, f *capture.File) (Totals, error) {
 	ctx, stop := context.WithCancel(ctx)
-	l := &line{Sender: s, conn: conn, habits: f.Habits, answers: make(chan Answer, maxAnswers)}
+	pl := &player{Sender: s, line: NewLine(s.Port, conn), habits: f.Habits}
 	var listening sync.WaitGroup
-	listening.Go(func() { l.listen(ctx) })
+	listening.Go(func() { _ = pl.line.Listen(ctx) })
 	defer listening.Wait()
 	defer stop()
-	err := l.play(ctx, f)
-	return l.totals, err
+	err := pl.play(ctx, f)
+	if errors.Is(err, errStalled) {
+		err = fmt.Errorf("%w, or lower --speed", err)
+	}
+	return pl.totals, err
 }
