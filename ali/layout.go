@@ -70,3 +70,9 @@ func (l *Layout) class(name string) (class, bool) {
 	kind, known := classes[name]
 	return kind, known
 }
+
+// Knows reports whether a class of service has a meaning at the layout's site.
+func (l *Layout) Knows(class string) bool {
+	_, known := l.class(strings.ToUpper(class))
+	return known
+}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -12,19 +11,22 @@ import (
 
 // Write returns the text of a frame that shows the spill in this layout, in Latin-1.
 //
-// Words too wide for their columns are cut at the right. A number, a house number or a coordinate
-// is never cut: a measure loses decimals, and what still does not fit is left blank. Control
+// Words too wide for their columns are cut at the right, and one with a digit in it is left out
+// whole. A number, a class, a house number or a coordinate is never cut: a measure is rounded, a
+// coordinate to no fewer than four decimals, and what still does not fit is left blank. Control
 // characters become spaces, so no value can break the frame or move a line.
 func (l *Layout) Write(s Spill) string {
-	v := l.valuesOf(s)
 	kind, _ := l.class(s.Class)
-	numbering := cmp.Or(kind.service, s.Service)
+	s.Service = cmp.Or(kind.service, s.Service)
+	numbering := s.Service
 	if !slices.Contains(numberings, numbering) {
 		numbering = Wireless
 		if s.PANI == "" {
 			numbering = Wireline
 		}
 	}
+	v := l.valuesOf(s)
+	l.fit(&v, numbering)
 
 	lines := make([][]byte, max(len(l.widths), l.spans[len(l.spans)-1].line+1, l.agenciesAt))
 	for i, width := range l.widths {
@@ -36,7 +38,7 @@ func (l *Layout) Write(s Spill) string {
 		if !sp.appliesTo(numbering) || last != nil && last.overlaps(sp) {
 			continue
 		}
-		if text := sp.fill(&v, s); text != "" {
+		if text := sp.fill(&v, s); text != "" && !l.mimicsLabel(i, text) {
 			lines[sp.line], last = sp.place(lines[sp.line], text), sp
 		}
 	}
@@ -60,9 +62,6 @@ func (l *Layout) valuesOf(s Spill) (v values) {
 
 	a := s.Address
 	v[fHouseNumber], v[fDetail], v[fCommunity], v[fState] = a.HouseNumber, a.Detail, a.Community, a.State
-	if l.has[fHouseSuffix] {
-		v[fHouseNumber], v[fHouseSuffix], _ = strings.Cut(a.HouseNumber, " ")
-	}
 	l.splitStreet(&v, a.Street)
 
 	if fix := s.Fix; fix.Known() {
@@ -82,7 +81,9 @@ func (l *Layout) valuesOf(s Spill) (v values) {
 		}
 	}
 	for f := range v {
-		v[f] = toLatin1(v[f])
+		if v[f] = toLatin1(v[f]); !s.NotFound && saysNotFound(v[f]) {
+			v[f] = lowerASCII(v[f]) // in capitals, it would make a reader discard the address
+		}
 	}
 	return v
 }
@@ -115,7 +116,7 @@ func (l *Layout) splitStreet(v *values, street string) {
 // takes from a wrapping field what it has used.
 func (s *span) fill(v *values, spill Spill) string {
 	text := s.literals[0]
-	room := s.to - s.from - len(strings.Join(s.literals, ""))
+	room := s.room()
 	for i, f := range s.fields {
 		value := v[f]
 		switch {
@@ -124,12 +125,13 @@ func (s *span) fill(v *values, spill Spill) string {
 		case fields[f].shape == phoneNumber:
 			value = formatNumber(value, cmp.Or(s.format, "###-###-####"))
 		case fields[f].shape == decimal && len(value) > room:
-			value = fewerDecimals(value, room, f == fUncertainty || f == fAltitudeError)
+			value = round(f, value, room)
+		case fields[f].wraps:
+			value = value[:min(len(value), room)]
+		case fields[f].shape == anyText && f != fClass:
+			value = cutWords(value, room)
 		}
-		if len(value) > room && fields[f].shape == anyText && f != fHouseNumber && f != fHouseSuffix {
-			value = value[:room]
-		}
-		if value == "" || len(value) > room {
+		if _, ok := fields[f].shape.check(strings.TrimSpace(value)); !ok || value == "" || len(value) > room {
 			return ""
 		}
 		if fields[f].wraps {
@@ -173,16 +175,6 @@ func formatMeasure(x float64) string {
 		return ""
 	}
 	return strconv.FormatFloat(x, 'f', -1, 64)
-}
-
-// fewerDecimals rounds a value to fit. An uncertainty rounds up, so as never to claim more than is known.
-func fewerDecimals(value string, room int, up bool) string {
-	whole, _, _ := strings.Cut(value, ".")
-	x := parseDecimal(value)
-	if up {
-		return strconv.FormatFloat(math.Ceil(x), 'f', 0, 64)
-	}
-	return strconv.FormatFloat(x, 'f', max(room-len(whole)-1, 0), 64)
 }
 
 func toLatin1(s string) string {
