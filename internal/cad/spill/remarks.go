@@ -1,0 +1,73 @@
+package spill
+
+import (
+	"cmp"
+	"math"
+	"unicode/utf8"
+
+	"spillway/ali"
+	"spillway/internal/call"
+	"spillway/internal/words"
+)
+
+const (
+	separator = "; "
+	// leastProse is the fewest columns in which the start of a sentence still says something.
+	leastProse = 12
+	whole      = math.MaxInt
+)
+
+// annotate adds what a dispatcher needs and no column is meant for. It goes in the comments while they
+// have room. The rest shares the name's columns, with flags first so that no long name can hide them.
+func (w *writer) annotate(s *ali.Spill, r *call.Record, read ali.Spill) {
+	room := w.Layout.CommentRoom()
+	// comment returns what it has no room for.
+	comment := func(text string, least int) string {
+		text = w.spelt(text)
+		comments := words.Join(separator, s.Comments, text)
+		if mayLose := max(utf8.RuneCountInString(text)-least, 0); utf8.RuneCountInString(comments)-mayLose > room {
+			return text
+		}
+		s.Comments = comments
+		return ""
+	}
+
+	var name []string
+	for _, flag := range flags(*s, r, read) {
+		name = append(name, comment(flag, whole))
+	}
+	name = append(name, cmp.Or(s.Name, s.Carrier))
+	if t := r.Telematics; t != nil {
+		var crash string
+		if t.Crash != nil {
+			crash = comment(t.Crash.Summary, leastProse)
+		}
+		name = append(name, comment(when(t.CaseNumber != "", "CASE "+t.CaseNumber), whole), crash)
+		comment(when(t.VehicleNumber != "", "VEH "+t.VehicleNumber), whole)
+	}
+	comment(r.Comments, 1)
+	s.Name, s.Carrier = words.Join(separator, name...), ""
+}
+
+// flags returns the short remarks, the most needed first.
+func flags(s ali.Spill, r *call.Record, read ali.Spill) []string {
+	l, number := r.Location, r.Caller.Callback
+	return []string{
+		when(number != s.Callback && number != s.PANI, number), // a foreign one, or an extension
+		when(r.Test, "TEST CALL"),
+		when(isDefault(l), "DEFAULT LOC"),
+		when(!isDefault(l) && (l.Inferred || l.Damaged || r.Inferred || r.NotFound && !s.NotFound && l.Source == call.SourceALI), "CONFIRM LOC"),
+		when(!s.Address.Tower && read.Address.Detail == "", s.Address.Detail),
+		when(r.Kind == call.Text && read.Service != ali.Text, "TEXT"),
+		when(r.TTY, "TTY"),
+		when(s.Callback != "" && !r.Caller.CanCallBack, "NO CALLBACK"),
+		when(r.Abandoned, "ABANDONED"),
+	}
+}
+
+func when(condition bool, text string) string {
+	if condition {
+		return text
+	}
+	return ""
+}
