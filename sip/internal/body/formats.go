@@ -19,10 +19,10 @@ type format struct {
 	encoding    string
 }
 
-// formats are those of a stream that have one channel at 8000 Hz, the preferred first.
+// formats are those of a stream that have one channel at one clock rate, the preferred first.
 type formats []format
 
-func formatsOf(m *sdp.MediaDescription) (found formats) {
+func formatsOf(m *sdp.MediaDescription, hertz int) (found formats) {
 	named := map[string]string{"0": "PCMU/8000", "8": "PCMA/8000"} // RFC 3551 section 6
 	for _, value := range values(m.Attributes, "rtpmap") {
 		if number, name, ok := strings.Cut(value, " "); ok {
@@ -31,9 +31,9 @@ func formatsOf(m *sdp.MediaDescription) (found formats) {
 	}
 	for _, number := range m.MediaName.Formats {
 		payloadType, err := strconv.ParseUint(number, 10, 7)
-		encoding, narrow := strings.CutSuffix(named[number], "/8000")
+		encoding, atRate := strings.CutSuffix(named[number], "/"+strconv.Itoa(hertz))
 		listed := slices.ContainsFunc(found, func(f format) bool { return f.payloadType == uint8(payloadType) })
-		if err == nil && narrow && !listed {
+		if err == nil && atRate && !listed {
 			found = append(found, format{uint8(payloadType), encoding})
 		}
 	}
@@ -59,10 +59,10 @@ func (fs formats) first(encodings ...string) format {
 	return format{}
 }
 
-func (f format) addTo(m *sdp.MediaDescription) {
+func (f format) addTo(m *sdp.MediaDescription, hertz int) {
 	number := strconv.Itoa(int(f.payloadType))
 	m.MediaName.Formats = append(m.MediaName.Formats, number)
-	m.WithValueAttribute("rtpmap", number+" "+f.encoding+"/8000")
+	m.WithValueAttribute("rtpmap", number+" "+f.encoding+"/"+strconv.Itoa(hertz))
 	if f.encoding == telephoneEvent {
 		m.WithValueAttribute("fmtp", number+" 0-15") // the sixteen keys
 	}

@@ -73,7 +73,7 @@ func (l *Loopback) Mirror(received *rtp.Packet, raw []byte) (payloadType uint8, 
 
 func (l *Loopback) addTo(m *sdp.MediaDescription) {
 	if l.format != (format{}) {
-		l.format.addTo(m)
+		l.format.addTo(m, audio.SampleRate)
 	}
 	m.WithValueAttribute("loopback", l.kind).WithPropertyAttribute("loopback-mirror")
 }

@@ -22,7 +22,13 @@ type Session struct {
 	others  []string // the kinds of its live streams that are not audio
 	chosen  int      // the stream that carries the call's audio, or -1
 
-	Addr   netip.AddrPort // where that stream is to be sent; not valid if it is named by a host name
+	textLine, chatLine int  // the streams of Text and Chat, where there are such
+	chatSetup          bool // Chat says who connects
+
+	Text *Text // its first real-time text stream that we can use, or nil
+	Chat *Chat // its first MSRP stream that we can use, or nil
+
+	Addr   netip.AddrPort // where its audio is to be sent; not valid if it is named by a host name
 	Codecs []audio.Codec  // its G.711 formats, the preferred first
 	Digits uint8          // its payload type for DTMF, or 0
 	// The directions in which its audio flows, as its author sees them.
@@ -40,21 +46,35 @@ type stream struct {
 	media, proto, format string
 }
 
-// audible reports whether a stream is audio over a transport that we have. DTLS is not one.
-func (s stream) audible(key secure.Key) bool {
+// overRTP reports whether a stream has a profile of RTP that we have. DTLS is not one.
+func (s stream) overRTP(key secure.Key) bool {
 	proto := strings.ToUpper(s.proto)
-	return s.media == "audio" && (strings.HasPrefix(proto, "RTP/AVP") || strings.HasPrefix(proto, "RTP/SAVP") && key != secure.Key{})
+	return strings.HasPrefix(proto, "RTP/AVP") || strings.HasPrefix(proto, "RTP/SAVP") && key != secure.Key{}
 }
 
 // HasAudio reports whether the session has a G.711 stream that is plain, or has a key that we can use.
 func (s *Session) HasAudio() bool { return s.chosen >= 0 }
+
+// HasMedia reports whether the session has audio, Text or Chat.
+func (s *Session) HasMedia() bool { return s.HasAudio() || s.Text != nil || s.Chat != nil }
 
 var kinds = map[string]string{"video": "video", "image": "fax", "text": "real-time text", "message": "text messages"}
 
 // Others returns what the session has beside audio, in words for a person.
 func (s *Session) Others() []string { return s.others }
 
-// ParseSDP reads a session description, however untidy. One that makes no sense has no audio.
+// Unusable returns what the session has beside audio, Text and Chat, in words for a person.
+func (s *Session) Unusable() (found []string) {
+	taken := map[string]bool{kinds["text"]: s.Text != nil, kinds["message"]: s.Chat != nil}
+	for _, kind := range s.others {
+		if !taken[kind] {
+			found = append(found, kind)
+		}
+	}
+	return found
+}
+
+// ParseSDP reads a session description, however untidy. One that makes no sense has no media.
 func ParseSDP(text []byte) *Session {
 	s := &Session{chosen: -1}
 	var parsed sdp.SessionDescription
@@ -62,22 +82,34 @@ func ParseSDP(text []byte) *Session {
 		return s
 	}
 	for i, m := range parsed.MediaDescriptions {
-		offered, key := formatsOf(m), keyOf(m)
-		codecs := offered.codecs()
-		if !s.streams[i].audible(key) || m.MediaName.Port.Value == 0 || len(codecs) == 0 {
+		if m.MediaName.Port.Value == 0 {
 			continue
 		}
-		s.chosen, s.Codecs, s.Digits, s.Key = i, codecs, offered.first(telephoneEvent).payloadType, key
-		if c := cmp.Or(m.ConnectionInformation, parsed.ConnectionInformation); c != nil && c.Address != nil {
-			s.Addr = netip.AddrPortFrom(parseHost(c.Address.Address), uint16(m.MediaName.Port.Value))
+		switch media := s.streams[i].media; {
+		case media == "audio" && !s.HasAudio():
+			s.readAudio(i, &parsed)
+		case media == "text" && s.Text == nil:
+			s.readText(i, &parsed)
+		case media == "message" && s.Chat == nil:
+			s.readChat(i, &parsed)
 		}
-		attributes := slices.Concat(parsed.Attributes, m.Attributes)
-		s.readDirection(attributes)
-		s.readControl(m.Attributes)
-		s.Loopback = loopbackOf(attributes, offered)
-		break
 	}
 	return s
+}
+
+func (s *Session) readAudio(line int, d *sdp.SessionDescription) {
+	m := d.MediaDescriptions[line]
+	offered, key := formatsOf(m, audio.SampleRate), keyOf(m)
+	codecs := offered.codecs()
+	if !s.streams[line].overRTP(key) || len(codecs) == 0 {
+		return
+	}
+	s.chosen, s.Codecs, s.Digits, s.Key = line, codecs, offered.first(telephoneEvent).payloadType, key
+	s.Addr = addrOf(d, m)
+	attributes := slices.Concat(d.Attributes, m.Attributes)
+	s.Sends, s.Receives = directionsOf(attributes, s.Addr)
+	s.readControl(m.Attributes)
+	s.Loopback = loopbackOf(attributes, offered)
 }
 
 // tidy rewrites a description into the strict order and vocabulary that pion/sdp demands, and notes
@@ -151,18 +183,24 @@ func keyOf(m *sdp.MediaDescription) secure.Key {
 	return secure.Key{}
 }
 
-func (s *Session) readDirection(attributes []sdp.Attribute) {
+func addrOf(d *sdp.SessionDescription, m *sdp.MediaDescription) netip.AddrPort {
+	c := cmp.Or(m.ConnectionInformation, d.ConnectionInformation)
+	if c == nil || c.Address == nil {
+		return netip.AddrPort{}
+	}
+	return netip.AddrPortFrom(parseHost(c.Address.Address), uint16(m.MediaName.Port.Value))
+}
+
+func directionsOf(attributes []sdp.Attribute, addr netip.AddrPort) (sends, receives bool) {
 	direction := sdp.DirectionSendRecv
 	for _, a := range attributes {
 		if d, err := sdp.NewDirection(a.Key); err == nil {
 			direction = d
 		}
 	}
-	s.Sends = direction == sdp.DirectionSendRecv || direction == sdp.DirectionSendOnly
-	s.Receives = direction == sdp.DirectionSendRecv || direction == sdp.DirectionRecvOnly
-	if s.Addr.Addr().IsUnspecified() { // hold, the RFC 2543 way
-		s.Receives = false
-	}
+	sends = direction == sdp.DirectionSendRecv || direction == sdp.DirectionSendOnly
+	receives = direction == sdp.DirectionSendRecv || direction == sdp.DirectionRecvOnly
+	return sends, receives && !addr.Addr().IsUnspecified() // hold, the RFC 2543 way
 }
 
 func (s *Session) readControl(attributes []sdp.Attribute) {
