@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"net"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,23 +23,26 @@ import (
 
 // cluster is three NATS servers with JetStream.
 type cluster struct {
-	*testing.T
+	testing.TB
 	options []*server.Options
 	servers []*server.Server
 }
 
 // newCluster chooses the addresses, and starts nothing.
-func newCluster(t *testing.T) *cluster {
-	t.Helper()
-	c := &cluster{T: t}
+func newCluster(tb testing.TB) *cluster {
+	tb.Helper()
+	c := &cluster{TB: tb}
+	var held []net.Listener // until all are chosen, so that they differ
 	port := func() int {
-		n, _ := strconv.Atoi(freePort(t))
-		return n
+		listener, err := net.Listen("tcp", "127.0.0.1:0")
+		must(tb, err)
+		held = append(held, listener)
+		return listener.Addr().(*net.TCPAddr).Port
 	}
 	var routes []string
 	for i := range 3 {
 		o := &server.Options{
-			ServerName: "n" + strconv.Itoa(i), Host: "127.0.0.1", Port: port(), NoSigs: true, JetStream: true, StoreDir: t.TempDir(),
+			ServerName: "n" + strconv.Itoa(i), Host: "127.0.0.1", Port: port(), NoSigs: true, JetStream: true, StoreDir: tb.TempDir(),
 			Cluster: server.ClusterOpts{Name: "region", Host: "127.0.0.1", Port: port()},
 		}
 		c.options, routes = append(c.options, o), append(routes, fmt.Sprintf("nats://127.0.0.1:%d", o.Cluster.Port))
@@ -46,7 +50,10 @@ func newCluster(t *testing.T) *cluster {
 	for _, o := range c.options {
 		o.Routes = server.RoutesFromStr(strings.Join(routes, ","))
 	}
-	t.Cleanup(func() {
+	for _, listener := range held {
+		listener.Close()
+	}
+	tb.Cleanup(func() {
 		for _, s := range c.servers {
 			s.Shutdown()
 			s.WaitForShutdown()
@@ -221,4 +228,25 @@ func TestNATSHasNoDuplicateAfterAKill(t *testing.T) {
 		stored := c.holds(d) - before
 		return unless(published() > stored, "nothing was published twice")
 	})
+}
+
+// BenchmarkNATSBacklog times the delivery of 10,000 revisions to three replicas, start-up included.
+func BenchmarkNATSBacklog(b *testing.B) {
+	c := newCluster(b)
+	d := start(b, listeningLink, natsOutput("["+c.urls()+"]"))
+	cpe, err := sim.DialCPE(d.address["cpe"])
+	must(b, err)
+	defer cpe.Close()
+	for n := range 5000 {
+		must(b, cpe.Show("01", sim.House(nth(n))))
+		must(b, cpe.Erase("01"))
+	}
+	d.stop()
+	c.start()
+	began := time.Now()
+	d.run()
+	d.catchesUp("bus")
+	took := time.Since(began)
+	b.ReportMetric(float64(c.holds(d))/took.Seconds(), "revisions/s")
+	b.ReportMetric(0, "ns/op")
 }

@@ -269,3 +269,24 @@ func TestWebhookSetsAsideAndSendsAgain(t *testing.T) {
 		})
 	}
 }
+
+func TestWebhookLogsNoStrayEcho(t *testing.T) {
+	t.Parallel()
+	hungUp := make(chan struct{}, 16)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_, _ = io.Copy(io.Discard, r.Body)
+		conn, _, _ := http.NewResponseController(w).Hijack()
+		defer conn.Close()
+		fmt.Fprint(conn, "HTTP/1.1 204 No Content\r\n\r\n3035550101")
+		_, _ = io.Copy(io.Discard, conn)
+		hungUp <- struct{}{}
+	}))
+	t.Cleanup(server.Close)
+	d := start(t, listeningLink, "{name: hook, type: webhook, url: '"+server.URL+"'}")
+	d.takes("3035550101")
+	eventually(t, func() string { return unless(len(hungUp) > 0, "the connection is still open") })
+	d.stop()
+	if strings.Contains(d.logSoFar(), "3035550101") {
+		t.Error("the log has the caller's number")
+	}
+}

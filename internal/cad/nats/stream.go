@@ -16,7 +16,7 @@ import (
 )
 
 // requestTimeout is short because a request that meets a change of leader is never answered.
-const requestTimeout = 3 * time.Second
+const requestTimeout = 2 * time.Second
 
 // stream is the JetStream stream, as the publisher's broker.
 type stream struct {

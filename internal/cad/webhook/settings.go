@@ -22,7 +22,7 @@ type Settings struct {
 	Headers    []Header      `key:"headers"`
 	TLS        certs.Client  `key:"tls"`
 	Timeout    time.Duration `key:"timeout" default:"10s" range:"100ms-14s"`
-	InFlight   int           `key:"in_flight" default:"16" range:"1-256"`
+	InFlight   int           `key:"in_flight" default:"32" range:"1-256"`
 }
 
 // Header is one that the receiver wants on every request.
@@ -85,5 +85,6 @@ func (s *Settings) Open(cad.Site) (cad.Output, error) {
 	if err != nil {
 		return nil, err
 	}
+	muteStrayBytes()
 	return newSender(r, s.InFlight), nil
 }
