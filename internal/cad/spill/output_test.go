@@ -9,6 +9,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"testing/synctest"
 	"time"
@@ -25,7 +26,7 @@ const ack, nak = "\x06", "\x15"
 func defaults(layout string) *Settings {
 	address, _ := drivers.ParseAddress("tcp://127.0.0.1:1")
 	return &Settings{
-		Port: drivers.Port{Address: address, DataBits: 8}, Layout: ali.LayoutNamed(layout), Charset: "ascii",
+		Port: drivers.Port{Address: address, DataBits: 8}, loaded: loaded{ali.LayoutNamed(layout)}, Charset: "ascii",
 		Ack: true, AckWait: time.Second, Resends: 3, BCC: true, TypeByte: "1", Erase: true, Digits: 2, Spare: "00",
 		TelematicsClass: "TLMA", TextClass: "TEXT",
 	}
@@ -69,9 +70,10 @@ func (b *bench) start(s *Settings, memory []byte) {
 
 func (b *bench) connect() {
 	ctx, cancel := context.WithCancel(b.Context())
-	done, l := make(chan error), b.link
-	go func() { done <- l.Serve(ctx, b) }()
-	b.hangUp = func() { cancel(); <-done }
+	var served sync.WaitGroup
+	l := b.link
+	served.Go(func() { _ = l.Serve(ctx, b) })
+	b.hangUp = func() { cancel(); served.Wait() }
 	synctest.Wait()
 }
 

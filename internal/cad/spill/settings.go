@@ -35,6 +35,11 @@ type Settings struct {
 	TextClass       string `key:"text_class" default:"TEXT"`
 	TestCalls       bool   `key:"test_calls" default:"false"`
 
+	loaded
+}
+
+// loaded stands apart because the decoder would match the key "layout" to a field of that name.
+type loaded struct {
 	Layout *ali.Layout // the one that is named, once the configuration has been checked
 }
 
