@@ -106,11 +106,13 @@ func decode(encoding string, content []byte) []byte {
 	var err error
 	switch encoding {
 	case "base64":
-		letters := bytes.TrimRight(bytes.Join(bytes.Fields(content), nil), "=")
-		if len(letters) > 1 && len(letters)%4 == 1 { // cut short, and one letter is less than a byte
-			letters = letters[:len(letters)-1]
+		digits := bytes.TrimRight(bytes.Join(bytes.Fields(content), nil), "=")
+		size := base64.RawStdEncoding.DecodedLen(len(digits))
+		if len(digits)%4 == 1 && size > 0 { // cut short, within a byte
+			digits = append(digits, 'A')
 		}
-		decoded, err = base64.RawStdEncoding.AppendDecode(nil, letters)
+		decoded, err = base64.RawStdEncoding.AppendDecode(nil, digits)
+		decoded = decoded[:min(size, len(decoded))]
 	case "quoted-printable":
 		decoded, err = io.ReadAll(quotedprintable.NewReader(bytes.NewReader(content)))
 	default:

@@ -12,13 +12,14 @@ const maxHeaders = 100 // in one block
 type header struct {
 	name, value string // the name in lower case
 	rest        []byte // all that follows it
+	closed      bool   // a blank line ends its block
 }
 
 var (
 	headerLine = regexp.MustCompile(`^([A-Za-z][\w.!#$%&'*+^|~-]*)[ \t]*:(.*)$`)
 	mediaType  = regexp.MustCompile(`^[\w.+-]+/[\w.+-]+\s*(?:;|$)`)
 	mimeName   = regexp.MustCompile(`^(?:mime-version|content-(?:length|id|disposition|description|language|location|transfer-encoding))$`)
-	uriValue   = regexp.MustCompile(`<\S+>$|^\S+[:@]\S+$|^\+?\d+$`)
+	uriValue   = regexp.MustCompile(`<\S+>$|^\S+[:@]\S+$|^\+?\d{7,}$`)
 )
 
 // cutHeaders parts the headers of one envelope, its own and its content's, from the content.
@@ -36,7 +37,7 @@ func cutHeaders(p []byte) (headers []header, content []byte) {
 	// Without a second block, only the place before a Content-Type vouches for an unknown header.
 	vouched := slices.IndexFunc(first, header.isType) + 1
 	first = first[:vouched+len(leading(first[vouched:], header.isKnown))]
-	if len(first) == 0 {
+	if len(first) == 0 || vouched == 0 && len(after(first)) == 0 { // or the headers would be all the text
 		return nil, p
 	}
 	return first, after(first)
@@ -55,7 +56,10 @@ func block(p []byte) (headers []header, rest []byte) {
 			line, rest = cutLine(rest)
 			value = append(append(value, ' '), bytes.TrimSpace(line)...)
 		}
-		headers, p = append(headers, header{strings.ToLower(string(m[1])), string(value), rest}), rest
+		headers, p = append(headers, header{name: strings.ToLower(string(m[1])), value: string(value), rest: rest}), rest
+	}
+	for i := range headers {
+		_, headers[i].closed = cutBlank(p)
 	}
 	return headers, p
 }
@@ -85,16 +89,16 @@ func cutLine(p []byte) (line, rest []byte) {
 }
 
 func cutBlank(p []byte) ([]byte, bool) {
-	if line, rest := cutLine(p); len(line) == 0 {
+	if rest, ok := bytes.CutPrefix(p, []byte("\r\n")); ok {
 		return rest, true
 	}
-	return p, false
+	return bytes.CutPrefix(p, []byte("\n"))
 }
 
 func (h header) isType() bool { return h.name == "content-type" && mediaType.MatchString(h.value) }
 
 func (h header) isMIME() bool {
-	return h.isType() || mimeName.MatchString(h.name) || strings.HasPrefix(h.name, "x-") && isToken(h.value)
+	return h.isType() || mimeName.MatchString(h.name) || strings.HasPrefix(h.name, "x-") && h.closed
 }
 
 // isKnown reports whether a line is a header wherever it stands.
@@ -107,5 +111,3 @@ func (h header) isKnown() bool {
 	}
 	return h.isMIME() || strings.HasPrefix(h.name, "imdn.")
 }
-
-func isToken(s string) bool { return !strings.ContainsAny(s, " \t") }

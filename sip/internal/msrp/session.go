@@ -83,9 +83,9 @@ func (s *Session) Connect(peer Peer) {
 	old := s.peer
 	s.peer, s.peer.Path = peer, slices.Clone(peer.Path)
 	moved := !slices.Equal(old.Path, peer.Path)
-	if moved && len(old.Path) > 0 {
+	if moved {
 		s.former = old.Path
-		if !slices.Equal(s.heard, peer.Path) { // else its new connection came before its SDP
+		if len(old.Path) > 0 && !slices.Equal(s.heard, peer.Path) { // a new connection may precede its SDP
 			s.unbind()
 		}
 	}
