@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/csv"
 	"encoding/json"
+	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"spillway/internal/peer"
 	"spillway/internal/sim"
 )
 
@@ -53,5 +55,31 @@ func TestExportBesideTheDaemon(t *testing.T) {
 	must(t, err)
 	if rows, err := csv.NewReader(bytes.NewReader(content)).ReadAll(); err != nil || len(rows) != 3 || !slices.Contains(rows[1], "-104.7") {
 		t.Errorf("the file has %q (%v)", rows, err)
+	}
+}
+
+// BenchmarkExport exports a whole journal to nowhere. Its memory should not depend on the journal's size.
+func BenchmarkExport(b *testing.B) {
+	for _, calls := range []int{10_000, 1_000_000} {
+		b.Run(fmt.Sprint(calls), func(b *testing.B) {
+			d := prepare(b, listeningLink)
+			d.fill(calls)
+			for _, format := range []string{"jsonl", "csv", "geojson", "eido"} {
+				b.Run(format, func(b *testing.B) {
+					var kilobytes float64
+					for b.Loop() {
+						var report bytes.Buffer
+						cmd := exec.Command(peer.Program(b, "time", "time"), "-f", "%M", binary, "export", "--format", format)
+						cmd.Dir, cmd.Stderr = d.dir, &report
+						must(b, cmd.Run())
+						_, err := fmt.Sscan(report.String(), &kilobytes)
+						must(b, err)
+					}
+					b.ReportMetric(0, "ns/op")
+					b.ReportMetric(float64(calls*b.N)/b.Elapsed().Seconds(), "calls/s")
+					b.ReportMetric(kilobytes/1024, "peak-MB")
+				})
+			}
+		})
 	}
 }

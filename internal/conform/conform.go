@@ -147,11 +147,11 @@ func (c *Contract) events(stream []byte) (err error) {
 }
 
 func (c *Contract) check(text []byte, keys ...string) error {
-	address := base + keys[0] + "#"
+	pointer := []string{base + keys[0] + "#"}
 	for _, key := range keys[1:] {
-		address += "/" + url.PathEscape(strings.ReplaceAll(key, "/", "~1")) // RFC 6901
+		pointer = append(pointer, url.PathEscape(strings.ReplaceAll(key, "/", "~1"))) // RFC 6901
 	}
-	compiled, err := c.compiler.Compile(address)
+	compiled, err := c.compiler.Compile(strings.Join(pointer, "/"))
 	if err != nil {
 		return err
 	}
