@@ -7,9 +7,13 @@ package rtt
 
 import "unicode"
 
+// The payload types of RFC 4103 section 7.2, and of our offers.
 const (
-	// UsualT140 and UsualRed are the payload types of RFC 4103 section 7.2, and of our offers.
-	UsualT140, UsualRed = 98, 100
+	UsualT140 = 98
+	UsualRed  = 100
+)
+
+const (
 	// ClockRate is that of the timestamps, in hertz.
 	ClockRate = 1000
 	// DefaultCPS is the characters a second that a receiver takes unless it says otherwise: RFC 4103 section 6.

@@ -109,18 +109,20 @@ func (s *Sender) allowance(now time.Duration) int {
 }
 
 // cut takes a block off the queue. It parts a composite character only if that alone is too long: section 3.3.
-func (s *Sender) cut(characters int) string {
-	var end, seam int
+func (s *Sender) cut(allowed int) string {
+	var end, seam, count int
 	var before rune
 	for i, r := range s.unsent {
 		if !joined(before, r) {
 			seam = i
 		}
-		if characters <= 0 || i+utf8.RuneLen(r) > maxBlockBytes {
-			end = cmp.Or(seam, i)
+		if count >= allowed || i+utf8.RuneLen(r) > maxBlockBytes {
+			if neverFits := i+utf8.RuneLen(r) > maxBlockBytes || count == s.cps*cpsSeconds; seam > 0 || !neverFits {
+				end = seam
+			}
 			break
 		}
-		end, before, characters = i+utf8.RuneLen(r), r, characters-1
+		end, before, count = i+utf8.RuneLen(r), r, count+1
 	}
 	text := s.unsent[:end]
 	s.unsent = s.unsent[end:]

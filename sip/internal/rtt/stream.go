@@ -68,7 +68,7 @@ func (s *stream) take(h *rtp.Header, blocks [][]byte, now time.Duration) {
 	oldest := s.next + s.ahead(h) - (len(blocks) - 1)
 	if !s.started && oldest <= s.next {
 		// Without one of these signs of a beginning, this packet may have overtaken the first.
-		s.started = h.Marker || len(blocks[0]) == 0 || bytes.HasPrefix(blocks[0], []byte(string(byteOrderMark)))
+		s.started = h.Marker || bytes.HasPrefix(slices.Concat(blocks...), []byte(string(byteOrderMark)))
 		s.next = oldest
 	}
 	for i, data := range blocks {
