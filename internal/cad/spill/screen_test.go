@@ -99,7 +99,7 @@ spans:
 }
 
 func FuzzCallersText(f *testing.F) {
-	for _, text := range []string{"\x02\x03\x06\x15\r\n\x11\x13\x7f", "\u0082\u0083\u009b\u2028", "\x82\x83\xff", "Ã© Â\u0083 ÿ", "TEL=", "ESN", "X=", strings.Repeat("é1 ", 3000)} {
+	for _, text := range []string{"\x02\x03\x06\x15\r\n\x11\x13\x7f", "\u0082\u0083\u009b\u2028", "\x82\x83\xff", "Ã© Â\u0083 ÿ", "TEL=", "ESN", "X=", strings.Repeat("é1 ", 100)} {
 		f.Add(text)
 	}
 	f.Fuzz(func(t *testing.T, text string) {

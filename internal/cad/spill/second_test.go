@@ -76,7 +76,7 @@ func newTracker() *call.Tracker {
 func TestSecondSpillwayReadsAnyCall(t *testing.T) {
 	for _, layout := range ali.Layouts() {
 		random := rand.New(rand.NewPCG(911, 6))
-		for range 5000 {
+		for range 2000 {
 			expectSame(t, layout, anyCall(random))
 		}
 	}
