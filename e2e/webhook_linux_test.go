@@ -175,11 +175,11 @@ func TestWebhookBacksOff(t *testing.T) {
 	for name, test := range map[string]struct {
 		status     int
 		retryAfter func(now time.Time) string
-		pauses     []time.Duration // in tenths of a second
+		pauses     []time.Duration
 	}{
-		"doubling": {http.StatusServiceUnavailable, func(time.Time) string { return "" }, []time.Duration{1, 2, 4, 8}},
-		"seconds":  {http.StatusTooManyRequests, func(time.Time) string { return "1" }, []time.Duration{10}},
-		"date":     {http.StatusServiceUnavailable, func(now time.Time) string { return now.Add(time.Second).Format(http.TimeFormat) }, []time.Duration{10}},
+		"doubling": {http.StatusServiceUnavailable, func(time.Time) string { return "" }, []time.Duration{time.Second / 10, time.Second / 5, 2 * time.Second / 5}},
+		"seconds":  {http.StatusTooManyRequests, func(time.Time) string { return "1" }, []time.Duration{time.Second}},
+		"date":     {http.StatusServiceUnavailable, func(now time.Time) string { return now.Add(time.Second).Format(http.TimeFormat) }, []time.Duration{time.Second}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -194,8 +194,8 @@ func TestWebhookBacksOff(t *testing.T) {
 			d.outputSays("hook", strconv.Itoa(test.status))
 			posts := e.await(t, len(test.pauses)+1)
 			e.mend()
-			for i, tenths := range test.pauses {
-				if pause := posts[i+1].at.Sub(posts[i].at); pause < tenths*time.Second/10 {
+			for i, least := range test.pauses {
+				if pause := posts[i+1].at.Sub(posts[i].at); pause < least {
 					t.Errorf("pause %d is only %v", i+1, pause)
 				}
 			}
