@@ -3,10 +3,8 @@ package eido_test
 import (
 	"bytes"
 	"encoding/json"
-	"encoding/xml"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
 	"reflect"
@@ -15,7 +13,6 @@ import (
 	"time"
 
 	"github.com/santhosh-tekuri/jsonschema/v6"
-	"go.yaml.in/yaml/v3"
 	"pgregory.net/rapid"
 
 	"spillway/config"
@@ -28,102 +25,6 @@ import (
 )
 
 func TestMain(m *testing.M) { os.Exit(peer.Seeded(m)) }
-
-type yamlFiles struct{}
-
-func (yamlFiles) Load(url string) (document any, err error) {
-	path, _ := jsonschema.FileLoader{}.ToFile(url)
-	text, err := os.ReadFile(path)
-	if err != nil {
-		return nil, err
-	}
-	return document, yaml.Unmarshal(text, &document)
-}
-
-func nenaSchema(t *testing.T) *jsonschema.Schema {
-	t.Helper()
-	compiler := jsonschema.NewCompiler()
-	compiler.DefaultDraft(jsonschema.Draft4) // the nearest to OpenAPI 3.0
-	compiler.AssertFormat()
-	compiler.UseLoader(yamlFiles{})
-	schema, err := compiler.Compile(peer.Shared(t, "public/eido-schema/021.1b/openapi.yaml") + "#/components/schemas/EmergencyIncidentDataObjectType")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return schema
-}
-
-// check returns what is wrong with a document: in itself, and by the schema if there is one.
-func check(schema *jsonschema.Schema, line []byte) error {
-	document, err := jsonschema.UnmarshalJSON(bytes.NewReader(line))
-	if err != nil {
-		return err
-	}
-	var faults []error
-	ids, references := map[any]bool{}, []any{}
-	walk(document, schema, func(key string, value any, isKnown bool) {
-		switch {
-		case !isKnown: // the schema itself lets a misspelt key pass
-			faults = append(faults, fmt.Errorf("the schema has no %s there", key))
-		case key == "$id" && ids[value]:
-			faults = append(faults, fmt.Errorf("two components are %v", value))
-		case key == "$id":
-			ids[value] = true
-		case key == "$ref":
-			references = append(references, value)
-		case strings.HasSuffix(key, "ByValue"):
-			faults = append(faults, wellFormed(value.(string)))
-		}
-	})
-	for _, id := range references {
-		if !ids[id] {
-			faults = append(faults, fmt.Errorf("no component is %v", id))
-		}
-	}
-	if schema != nil {
-		faults = append(faults, schema.Validate(document))
-	}
-	return errors.Join(faults...)
-}
-
-func walk(value any, schema *jsonschema.Schema, visit func(key string, value any, isKnown bool)) {
-	switch value := value.(type) {
-	case []any:
-		for _, item := range value {
-			walk(item, schema, visit)
-		}
-	case map[string]any:
-		for key, member := range value {
-			own := property(schema, key)
-			visit(key, member, schema == nil || own != nil)
-			walk(member, own, visit)
-		}
-	}
-}
-
-// property finds the schema of a key, in an object or in a list's items.
-func property(schema *jsonschema.Schema, key string) *jsonschema.Schema {
-	if schema == nil {
-		return nil
-	}
-	items, _ := schema.Items.(*jsonschema.Schema)
-	for _, part := range append([]*jsonschema.Schema{schema.Ref, items}, schema.AllOf...) {
-		if found := property(part, key); found != nil {
-			return found
-		}
-	}
-	return schema.Properties[key]
-}
-
-func wellFormed(text string) (err error) {
-	for decoder := xml.NewDecoder(strings.NewReader(text)); err == nil; {
-		_, err = decoder.Token()
-	}
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return err
-}
 
 func checkRecord(schema *jsonschema.Schema, r *call.Record) error {
 	line, err := eido.Marshal(r, eido.Agency{})
