@@ -88,6 +88,11 @@ cad:
   - name: log
     type: jsonl               # a line of JSON for each revision
     path: calls.jsonl
+  # Each of these has more keys, in its page of the manual.
+  # - {name: legacy, type: spill, port: /dev/ttyS1, layout: 30w}
+  # - {name: hook, type: webhook, url: "http://127.0.0.1:9000/calls", secret_file: hook.secret}
+  # - {name: ng, type: eido, listen: "127.0.0.1:8912", agency: psap.example}
+  # - {name: bus, type: nats, url: "nats://127.0.0.1:4222"}
 
 http:
   listen: 127.0.0.1:8911      # default; loopback only

@@ -30,10 +30,10 @@ type world struct {
 	cursor journal.Cursor
 	alarms map[string]bool
 
-	down    error
-	refuses string // the call
-	got     []string
-	tries   int
+	down             error
+	refuses, ignores string // the call
+	got              []string
+	tries            int
 
 	*Courier
 	stop func()
@@ -119,6 +119,11 @@ func (w *world) Settle() ([]byte, error)   { return nil, nil }
 func (w *world) Close() error              { return nil }
 
 func (w *world) Send(_ context.Context, revisions []journal.Revision, receipt Receipt) (err error) {
+	var ignores string
+	if w.locked(func() { ignores = w.ignores }); ignores != "" {
+		time.Sleep(time.Millisecond)
+		revisions = slices.DeleteFunc(revisions, func(r journal.Revision) bool { return r.CallID == ignores })
+	}
 	for _, r := range revisions[:min(len(revisions), 4)] {
 		time.Sleep(10 * time.Millisecond)
 		var refusal error
@@ -161,14 +166,14 @@ func TestLiveCallsPassABacklog(t *testing.T) {
 		}
 
 		w.locked(func() { w.down = nil })
-		if got := w.after(slowestRetry); !strings.HasPrefix(got, "open/1 open/2 old0/1 old1/1") {
+		if got := w.after(slowestRetry); !strings.HasPrefix(got, "open/1 open/2 old745/1 old746/1") {
 			t.Errorf("it began with %.60s", got)
 		}
-		w.revise("new", "old999.", "new.")
-		if got := w.after(100 * time.Millisecond); !strings.Contains(got, "new/1 old999/1 old999/2 new/2") {
+		w.revise("new", "old700.", "new.")
+		if got := w.after(100 * time.Millisecond); !strings.Contains(got, "new/1 old700/1 old700/2 new/2") {
 			t.Errorf("then came %s", got)
 		}
-		if got, s := w.after(time.Minute), w.Status(); !strings.HasSuffix(got, "old998/1") || s.Lag != 0 || s.State != "up" || string(w.cursor.State) != "{}" {
+		if got, s := w.after(time.Minute), w.Status(); !strings.HasSuffix(got, "old999/1") || s.Lag != 0 || s.State != "up" || string(w.cursor.State) != "{}" {
 			t.Errorf("it ended with %s, at %+v", got[len(got)-40:], s)
 		}
 	})
@@ -184,6 +189,21 @@ func TestLiveCallsPassWhatASlowOutputIsOwed(t *testing.T) {
 		w.revise("new")
 		if got := w.after(100 * time.Millisecond); !strings.Contains(got, "new/1") {
 			t.Errorf("it got %s", got)
+		}
+	})
+}
+
+func TestRevisionThatHangsHoldsUpNoOtherCall(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld()
+		defer func() { w.stop() }()
+		w.locked(func() { w.ignores = "slow" })
+		w.revise("slow")
+		for i := range 600 {
+			w.revise(fmt.Sprint(i, "."))
+			if got := w.after(50 * time.Millisecond); got != fmt.Sprint(i, "/1") {
+				t.Fatalf("for call %d it got %q", i, got)
+			}
 		}
 	})
 }

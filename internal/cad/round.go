@@ -23,7 +23,7 @@ const (
 // round chooses what to send, from one failure of an output to the next.
 //
 // Revisions go in the journal's order while the output keeps up. When it is behind, whatever is new
-// goes first, then the calls that are still open, and then the backlog. A call that passes takes
+// goes first, then the calls that are still open, then the latest others, and then the backlog. A call that passes takes
 // all of its own earlier revisions along, so that each call stays in order.
 type round struct {
 	feed   Feed
@@ -34,6 +34,7 @@ type round struct {
 
 	hurrying    bool
 	scanned     int64
+	lately      int64 // after which are the last revisions before the hurry, until they have been read
 	fresh, live []journal.Revision
 
 	mark     int64 // the journal's end,
@@ -43,13 +44,14 @@ type round struct {
 func newRound(feed Feed, l *ledger) *round {
 	r := &round{feed: feed, read: l.cursor}
 	if feed.Last() > l.cursor {
-		r.hurry()
+		r.hurry(l)
 	}
 	return r
 }
 
-func (r *round) hurry() {
+func (r *round) hurry(l *ledger) {
 	r.hurrying, r.scanned = true, r.feed.Last()
+	r.lately = max(r.read, l.cursor+batchSize, r.scanned-batchSize)
 	live := r.feed.Live()
 	r.live = slices.Clone(live[:min(len(live), maxLive)])
 }
@@ -62,7 +64,11 @@ func (r *round) gather(ctx context.Context) {
 			r.window, r.read = append(r.window, next...), next[len(next)-1].Seq
 		}
 	}
-	if r.hurrying && len(r.fresh) < batchSize {
+	if r.lately > 0 && r.lately < r.scanned { // a call that has just come and gone may need calling back
+		last, _, _ := r.feed.After(ctx, r.lately) // or else they wait in turn
+		r.live = append(r.live, last...)
+	}
+	if r.lately = 0; r.hurrying && len(r.fresh) < batchSize {
 		if next, _, _ := r.feed.After(ctx, r.scanned); len(next) > 0 { // or else they wait in turn
 			r.fresh, r.scanned = append(r.fresh, next...), next[len(next)-1].Seq
 		}
@@ -81,8 +87,8 @@ func (r *round) advance(l *ledger) {
 		fallthrough
 	case l.cursor >= r.mark:
 		r.mark, r.markedAt = last, time.Now()
-	case !r.hurrying && time.Since(r.markedAt) >= lateAfter:
-		r.hurry()
+	case !r.hurrying && (time.Since(r.markedAt) >= lateAfter || len(r.window) >= batchSize && isHad(r.window[len(r.window)-1])):
+		r.hurry(l)
 	}
 }
 

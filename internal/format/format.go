@@ -7,6 +7,7 @@ import (
 
 	"spillway/internal/call"
 	"spillway/internal/show"
+	"spillway/internal/words"
 )
 
 // Format is one kind of document. It keeps no state, so records may be made in any order.
@@ -28,7 +29,7 @@ func (f Format) Append(p []byte, place int, r *call.Record) ([]byte, error) {
 // AppendJSON is Append for a record as the journal keeps it.
 func (f Format) AppendJSON(p []byte, place int, record []byte) ([]byte, error) {
 	if f.verbatim {
-		return append(appendInert(f.lead(p, place), record), '\n'), nil
+		return append(append(f.lead(p, place), words.InertJSON(record)...), '\n'), nil
 	}
 	var r call.Record
 	if err := json.Unmarshal(record, &r); err != nil {

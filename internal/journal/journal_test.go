@@ -97,6 +97,15 @@ func TestAllSurvivesReopening(t *testing.T) {
 	}
 }
 
+func TestNoControlIsLeftBare(t *testing.T) {
+	j := open(t, t.TempDir())
+	add(t, j, call.Record{ID: "a", Revision: 1, Facts: call.Facts{Comments: "\x1b\u009b\u202eé"}})
+	must(t, j.Commit())
+	if got := j.Live()[0].JSON; !bytes.Contains(got, []byte(`"\u001b\u009b\u202eé"`)) {
+		t.Errorf("the record is %q", got)
+	}
+}
+
 func TestOutputFarBehindGetsEveryRevisionInOrder(t *testing.T) {
 	j := open(t, t.TempDir())
 	var want []int64

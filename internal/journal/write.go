@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 )
 
 const (
@@ -78,7 +79,7 @@ func (j *Journal) AddChange(c call.Change) error {
 		return err
 	}
 	p.lastSeq++
-	p.fresh = append(p.fresh, Revision{Seq: p.lastSeq, CallID: r.ID, Number: r.Revision, JSON: record, index: indexOf(r, memo)})
+	p.fresh = append(p.fresh, Revision{Seq: p.lastSeq, CallID: r.ID, Number: r.Revision, JSON: words.InertJSON(record), index: indexOf(r, memo)})
 	p.add(rowsOf(p.fresh[len(p.fresh)-1:])...)
 	return nil
 }

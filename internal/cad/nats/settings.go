@@ -35,7 +35,7 @@ type Settings struct {
 
 var (
 	subjectName = regexp.MustCompile(`^[^\s\pC.*>$][^\s\pC.*>]*(\.[^\s\pC.*>]+)*$`) // $ begins the server's own
-	streamName  = regexp.MustCompile(`^[^\s\pC.*>/\\]{1,255}$`)
+	streamName  = regexp.MustCompile(`^[^\s\pC.*>/\\]+$`)
 )
 
 // Check implements [cad.Kind].
@@ -56,7 +56,7 @@ func (s *Settings) Check() (mistakes []cad.Mistake) {
 	if !subjectName.MatchString(s.Subject) {
 		wrong("subject", "cannot be published to: write words between dots, with no space or wildcard, like spillway.calls")
 	}
-	if !streamName.MatchString(s.Stream) {
+	if !streamName.MatchString(s.Stream) || len(s.Stream) > 255 {
 		wrong("stream", "is not a stream's name: write one word with no dot or slash, like SPILLWAY")
 	}
 	if s.DuplicateWindow > s.MaxAge {
