@@ -43,6 +43,7 @@ func check(c *Config, w *walker, overridden map[string]string) {
 	if utf8.RuneCountInString(c.TTY.Greeting) > api.MaxMessage {
 		k.wrong("tty.greeting", "is too long: keep it to %d characters", api.MaxMessage)
 	}
+	k.text(&c.Text, c.SIP)
 	if c.HTTP != nil && c.HTTP.Listen != "" {
 		k.http(c.HTTP)
 	}

@@ -6,11 +6,14 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
+	"spillway/internal/api"
 	"spillway/sip"
 )
 
 var (
+	commandWord  = regexp.MustCompile(`^([#*@!/$%&+.=~][!-~]{0,15})?$`)
 	domainName   = regexp.MustCompile(`^[A-Za-z0-9.-]{0,253}$`)
 	positionName = regexp.MustCompile(`^[\pL\pN ._-]{0,32}$`)
 )
@@ -74,5 +77,29 @@ func (k checker) target(key string, t sip.Target, s *sip.Settings) {
 		k.wrong(key, "cannot be called: add a %s:// address that it can reach to sip.listen", t.Transport())
 	case slices.Contains(s.Listen, sip.Endpoint{Network: t.Transport(), Addr: addr}):
 		k.wrong(key, "is Spillway's own address: write the phone's, with its port")
+	}
+}
+
+func (k checker) text(t *sip.TextSettings, s *sip.Settings) {
+	if s != nil {
+		k.target("text.gateway", t.Gateway, s)
+	}
+	for i, preset := range t.Presets {
+		key := fmt.Sprintf("text.presets[%d]", i)
+		if k.claim(key+".name", "preset", strings.ToLower(preset.Name)); utf8.RuneCountInString(preset.Text) > api.MaxMessage {
+			k.wrong(key+".text", "is too long: keep it to %d characters", api.MaxMessage)
+		}
+	}
+	for i, agency := range t.Agencies {
+		key := fmt.Sprintf("text.agencies[%d]", i)
+		if k.claim(key+".name", "agency", strings.ToLower(agency.Name)); strings.ContainsAny(agency.Name+agency.Code, "\r\n") {
+			k.wrong(key, "has a line break in its name or code: write each on one line")
+		}
+	}
+	for _, command := range [][2]string{{"locate", t.Commands.Locate}, {"transfer", t.Commands.Transfer}, {"private", t.Commands.Private}} {
+		key := "text.commands." + command[0]
+		if k.claim(key, "command", strings.ToLower(command[1])); !commandWord.MatchString(command[1]) {
+			k.wrong(key, "is %.40q: write one short word that begins with a sign such as #, in quotes", command[1])
+		}
 	}
 }

@@ -36,6 +36,7 @@ sip:
       uri: sip:desk1@127.0.0.1:5071   # add ;transport=tcp or ;transport=tls if it is not UDP
       lines: 1                # default; how many calls it takes at once, as a PBX does
       srtp: false             # default
+      rtt: false              # default; offer it real-time text even when the caller has none
   # answer: auto              # on a bench, in place of positions: takes every call with no person on the line
   answer_after: 0s            # default; how long such a call rings first
   ring: all                   # default; or longest_idle
@@ -65,6 +66,29 @@ tty:
   query_after: 0s             # default; sends the greeting unasked after this much silence; 0s for never
   greeting: 911 WHAT IS YOUR EMERGENCY Q GA   # default
   answer_wait: 15s            # default; how long after the greeting an answer is awaited
+
+# Text-to-911, by MSRP and SIP MESSAGE. It is on wherever SIP listens.
+text:
+  claim_within: 30s           # default; after this with no call taker, the texter is told to make a voice call
+  idle_after: 30m             # default
+  rebid_every: 2m             # default; 0s for only the first
+  max_sessions: 2000          # default
+  # presets:
+  #   - {name: where, text: "9-1-1, where is your emergency?"}
+  # agencies:                 # to which a session can be transferred
+  #   - {name: North County, code: NORTH, contact: 303-555-0111, uri: "sip:north@tcc.example"}
+  # commands: {locate: "#L", transfer: "#T", private: "#P"}   # these by default; the quotes are needed
+  # control_centre: ["sip:tcc@tcc.example"]   # the addresses from which the text control centre itself writes
+  commands_by_message: false  # default; whether sessions by SIP MESSAGE come through a control centre too
+  msrp_port: 0                # default, for 2855 or any free port; over TLS, the next
+  # tty_opening: SMS          # how the carrier begins a text that it delivers as TTY tones
+  # notices:                  # what Spillway tells a texter; each has a default
+  #   unavailable: Please make a voice call to 911.
+  #   closing: Ending session. If you need more help, contact 911.
+  #   no_media: We cannot see pictures.
+  #   transferring: "Passing you to {agency}."
+  #   transferred: "{agency} is helping you: {contact}"
+  # gateway: sip:+1@192.0.2.40   # takes the texts that the centre starts
 
 # Calls from vehicles and their call centres.
 telematics:

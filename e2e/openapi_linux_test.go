@@ -101,7 +101,8 @@ ali: [{name: cpe, port: %s, ack: true}]
 calls: {cdr_wait: 0s}
 ali_database: {links: [{name: east, port: %s}]}
 telematics: {accept_crash_data: true}
-sip: {listen: ['udp://127.0.0.1:0', 'tcp://127.0.0.1:0'], ring: longest_idle, gateway: 'sip:+1@%s', positions: [%s]}`,
+text: {commands_by_message: true, gateway: 'sip:%[3]s', presets: [{name: where, text: Where}], agencies: [{name: North, contact: 303-555-0111}]}
+sip: {listen: ['udp://127.0.0.1:0', 'tcp://127.0.0.1:0'], ring: longest_idle, gateway: 'sip:+1@%[3]s', positions: [%[4]s]}`,
 		cpe.port, database.port, strings.TrimPrefix(desks[2].URI(), "sip:03@"), strings.Join(positions[:2], ", ")),
 		fmt.Sprintf("{name: hook, type: webhook, url: %q}", refuser.URL))
 	v := integrator{d, conform.Strict(t), map[string]bool{}}
@@ -113,6 +114,7 @@ sip: {listen: ['udp://127.0.0.1:0', 'tcp://127.0.0.1:0'], ring: longest_idle, ga
 	d.expect(brief, "3035550116 ended erased", "3035550175 active")
 	ended := d.calls()[0].ID
 	v.takesACrashCall(desks)
+	v.takesATextSession(ended)
 	v.readsEverything(ended)
 	v.makesEveryMistake(ended)
 
@@ -177,6 +179,27 @@ func (v integrator) takesACrashCall(desks [3]*sim.Phone) {
 	must(v, err)
 }
 
+func (v integrator) takesATextSession(ended string) {
+	for _, step := range [][2]string{{"on", `{"name": "Ana"}`}, {"on", `{"name": "Ben"}`}, {"off", `{"name": "Ben"}`}} {
+		v.ask(http.StatusAccepted, "POST /v1/sign-"+step[0], "", step[1])
+	}
+	texter, err := sim.NewCaller("udp", v.address["sip/udp"], "3035550142")
+	must(v, err)
+	defer texter.Close()
+	must(v, texter.Text("Help"))
+	calls := v.calls()
+	id := calls[len(calls)-1].ID
+	for _, action := range []string{"watch", "claim", "locate"} {
+		v.accepts(action, id, v.example("POST /v1/calls/{id}/"+action))
+	}
+	v.accepts("transfer", id, `{"by": "Ana", "to": "North"}`)
+	v.accepts("confirm-transfer", id, v.example("POST /v1/calls/{id}/confirm-transfer"))
+	v.accepts("messages", id, `{"preset": "where", "private": true}`)
+	v.ask(http.StatusOK, "GET /v1/text", "", "")
+	v.ask(http.StatusOK, "GET /v1/calls/{id}/transcript", id, "")
+	v.accepts("text", ended, v.example("POST /v1/calls/{id}/text"))
+}
+
 func (v integrator) readsEverything(id string) {
 	eventually(v, func() string {
 		aside := v.ask(http.StatusOK, "GET /v1/outputs/{name}/set-aside", "hook", "")
@@ -217,9 +240,15 @@ func (v integrator) makesEveryMistake(ended string) {
 		mistake(http.StatusForbidden, subject, "", func(r *http.Request) { r.Host = "spillway.example" })
 		mistake(http.StatusNotFound, absent, v.example(route))
 		mistake(http.StatusRequestEntityTooLarge, subject, strings.Repeat(" ", 20<<10))
-		if strings.HasSuffix(route, "/callback") {
+		switch {
+		case strings.HasSuffix(route, "/callback"):
 			mistake(http.StatusConflict, subject, `{"to": "vehicle"}`)
-		} else {
+		case strings.HasSuffix(route, "/sign-on"):
+			for i := range 999 { // with Ana, as many as may
+				v.ask(http.StatusAccepted, route, "", fmt.Sprintf(`{"name": "Taker %d"}`, i))
+			}
+			mistake(http.StatusConflict, subject, `{"name": "One more"}`)
+		default:
 			mistake(http.StatusConflict, subject, v.example(route))
 		}
 	}

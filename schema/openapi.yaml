@@ -22,6 +22,7 @@ security: []
 tags:
   - {name: records, description: Read and follow calls.}
   - {name: control, description: Act on a call.}
+  - {name: texts, description: Take text sessions.}
   - {name: outputs, description: Calls that a CAD has refused.}
   - {name: daemon, description: Its health and its documents.}
 
@@ -145,7 +146,7 @@ paths:
       operationId: sendMessage
       tags: [control]
       summary: Type to the caller
-      description: The text goes out as TTY tones. Its turn in the `transcript` has a `delivery`.
+      description: The text goes out as messages, real-time text or TTY tones, whichever the caller uses. Its turn in the `transcript` has a `delivery`.
       parameters: [$ref: "#/components/parameters/Call"]
       requestBody:
         required: true
@@ -154,9 +155,11 @@ paths:
             schema:
               type: object
               additionalProperties: false
-              required: [text]
               properties:
                 text: {type: string, minLength: 1, maxLength: 500, description: The words. More than 500 characters get 413.}
+                preset: {type: string, description: "The name of one of the site's messages, in place of `text`."}
+                by: {type: string, description: The name with which the call taker signed on.}
+                private: {type: boolean, description: For the other agency on a text session alone. Without one it gets 409.}
             example: {text: WHERE ARE YOU Q GA}
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
@@ -244,7 +247,7 @@ paths:
       description: |
         `conference` adds a party and, when it answers, lists it in `transfers`. The desk stays until it hangs up.
         `refer` asks the caller's network to take the call there. It ends as `transferred` once the network
-        confirms that, and otherwise goes on, with a warning.
+        confirms that, and otherwise goes on, with a warning. For a text session, `to` is one of the site's agencies.
       parameters: [$ref: "#/components/parameters/Call"]
       requestBody:
         required: true
@@ -257,6 +260,7 @@ paths:
               properties:
                 to: {type: string, minLength: 1, description: "A position's name, a telephone number to call through the gateway, or a SIP URI."}
                 method: {type: string, enum: [conference, refer], default: conference, description: How.}
+                by: {type: string, description: The name with which the call taker signed on.}
             example: {to: 303-555-0111, method: conference}
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
@@ -300,7 +304,7 @@ paths:
       operationId: release
       tags: [control]
       summary: Hang up on everyone, or on one party
-      description: A call that has not been answered cannot be released.
+      description: A call that has not been answered cannot be released. Only its owner can end a text session.
       parameters: [$ref: "#/components/parameters/Call"]
       requestBody:
         content:
@@ -310,6 +314,8 @@ paths:
               additionalProperties: false
               properties:
                 party: {type: integer, minimum: 0, description: "An index into the record's `parties`. Without it, the call ends."}
+                by: {type: string, description: The name with which the call taker signed on.}
+                mark: {type: string, enum: [accidental, test], description: What a text session turned out to be.}
             example: {party: 2}
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
@@ -346,6 +352,213 @@ paths:
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/sign-on:
+    post:
+      operationId: signOn
+      tags: [texts]
+      summary: Sign a call taker on, to take texts
+      description: With no one signed on, texters are told to make a voice call. A restart signs everyone off.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                name: {type: string, minLength: 1, maxLength: 64, description: "The call taker's, in any letter case."}
+                supervisor: {type: boolean, description: May take a session from its owner.}
+            example: {name: Ana}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+
+  /v1/sign-off:
+    post:
+      operationId: signOff
+      tags: [texts]
+      summary: Sign one off
+      description: Their sessions wait to be claimed again.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                name: {type: string, minLength: 1, maxLength: 64, description: "The call taker's, in any letter case."}
+            example: {name: Ben}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+
+  /v1/text:
+    get:
+      operationId: getTextDesk
+      tags: [texts]
+      summary: List who is signed on, the presets and the agencies
+      description: It is what a console needs to take texts.
+      responses:
+        "200":
+          description: The three lists.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [takers, presets, agencies]
+                properties:
+                  takers: {type: array, description: Who is signed on., items: {type: object, properties: {name: {type: string}, supervisor: {type: boolean}}}}
+                  presets: {type: array, description: The messages that can be sent by name., items: {type: object, properties: {name: {type: string}, text: {type: string}}}}
+                  agencies: {type: array, description: To whom a session can be transferred., items: {type: object, properties: {name: {type: string}, contact: {type: string}}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
+  /v1/calls/{id}/claim:
+    post:
+      operationId: claim
+      tags: [texts]
+      summary: Become the owner of a text session
+      description: Of two who claim at once, one gets 409.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                by: {type: string, description: The name with which the call taker signed on.}
+                take_over: {type: boolean, description: For a supervisor to take it from its owner.}
+            example: {by: Ana}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/watch:
+    post:
+      operationId: watch
+      tags: [texts]
+      summary: Follow a text session
+      description: The record lists its `watchers`.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                by: {type: string, description: The name with which the call taker signed on.}
+                stop: {type: boolean, description: To follow it no longer.}
+            example: {by: Ana}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/locate:
+    post:
+      operationId: locate
+      tags: [texts]
+      summary: Ask where a texter is
+      description: It sends the control centre's command, and fetches any location reference.
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/confirm-transfer:
+    post:
+      operationId: confirmTransfer
+      tags: [texts]
+      summary: Say whether the other agency has a text session
+      description: Until it has written, or this is said, the session cannot be ended.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                by: {type: string, description: The name with which the call taker signed on.}
+                received: {type: boolean, description: False withdraws the transfer.}
+            example: {by: Ana, received: true}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/text:
+    post:
+      operationId: startText
+      tags: [texts]
+      summary: Text the caller of any call, however old
+      description: It makes a new `outgoing` text session, linked to this call.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              properties:
+                by: {type: string, description: The name with which the call taker signed on.}
+                text: {type: string, minLength: 1, maxLength: 500, description: The words. More than 500 characters get 413.}
+                preset: {type: string, description: "The name of one of the site's messages, in place of `text`."}
+            example: {by: Ana, text: "This is 9-1-1. Do you need help?"}
+      responses:
+        "202":
+          description: The message is being sent.
+          content: {application/json: {schema: {$ref: "#/components/schemas/CallBack"}}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "409": {$ref: "#/components/responses/Conflict"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/transcript:
+    get:
+      operationId: getTranscript
+      tags: [texts]
+      summary: Print a call's conversation
+      description: It has who said what and when, and each location, in the server's time zone.
+      parameters: [$ref: "#/components/parameters/Call"]
+      responses:
+        "200":
+          description: The transcript.
+          content: {text/plain: {schema: {type: string}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/outputs/{name}/set-aside:

@@ -49,7 +49,7 @@ func TestDriftIsFound(t *testing.T) {
 		{paths + "/healthz", nil, "the files lack GET /healthz"},
 		{paths + "/healthz delete", text, "the code lacks DELETE /healthz"},
 		{paths + "/v1/events get parameters", nil, "the files lack the query [after]"},
-		{paths + "/v1/calls/{id}/release post requestBody", nil, "the files lack the body [party]"},
+		{paths + "/v1/calls/{id}/release post requestBody", nil, "the files lack the body [by mark party]"},
 	} {
 		c, keys := conform.Published(t), strings.Fields(tc.keys)
 		parent, key := c.Files.At(keys[:len(keys)-1]...), keys[len(keys)-1]

@@ -9,6 +9,7 @@ import (
 
 	"spillway/internal/call"
 	"spillway/sip/internal/body"
+	"spillway/sip/internal/chat"
 	"spillway/sip/internal/wire"
 )
 
@@ -50,7 +51,7 @@ func (a *about) roleFor(in *call.Invite, present *attendance) call.Role {
 	differ := func(x, y string) bool { return x != "" && y != "" && x != y }
 	sameID := a.CallID != "" && a.CallID == in.CallID
 	sameCase := ours.CaseNumber != "" && ours.CaseNumber == theirs.CaseNumber && !differ(ours.Provider, theirs.Provider)
-	if a.Kind != call.Telematics && in.Kind != call.Telematics || a.isTest || in.Test || a.isCallBack || !sameID && !sameCase ||
+	if a.Kind != call.Telematics && in.Kind != call.Telematics || !a.mayHaveLegs() || in.Test || in.IsText || !sameID && !sameCase ||
 		differ(ours.CaseNumber, theirs.CaseNumber) || differ(ours.Vehicle.VIN, theirs.Vehicle.VIN) {
 		return ""
 	}
@@ -63,6 +64,8 @@ func (a *about) roleFor(in *call.Invite, present *attendance) call.Role {
 	}
 	return roles[0]
 }
+
+func (a *about) mayHaveLegs() bool { return !a.isTest && !a.isCallBack && a.Kind != call.Text }
 
 // addLeg takes in what a further leg of a telematics call says, and returns the event for the record.
 func (a *about) addLeg(leg int, role call.Role, in *call.Invite, present *attendance) call.Carried {
@@ -109,16 +112,23 @@ func (c *conference) place(l *leg) {
 		}
 	}
 
-	if in.Kind != call.Admin {
+	c.begin(in, l.number)
+	if c.about.of, l.isFirst = l.callID, true; in.IsText {
+		c.converse(chat.Terms{HasCommands: true, Referred: isReferred(l.invite)}, s.rules.readerFor(l.invite))
+	}
+	c.admit(l, in.Parties[0], load)
+}
+
+// begin gives a call that has come in its record.
+func (c *conference) begin(in *call.Invite, leg int) {
+	if s := c.server; in.Kind != call.Admin {
 		in.CallID, in.IncidentID = cmp.Or(in.CallID, s.newID("callid")), cmp.Or(in.IncidentID, s.newID("incidentid"))
 	}
-	c.about = about{Facts: in.Facts, of: l.callID, isTest: in.Test}
+	c.about = about{Facts: in.Facts, isTest: in.Test}
 	c.about.Location = in.Best()
 	c.automatic = c.automatic || in.Test
-	c.seatFirst(l.number, in.Parties)
+	c.seatFirst(leg, in.Parties)
 	c.report(in)
-	l.isFirst = true
-	c.admit(l, in.Parties[0], load)
 }
 
 // giveWay ends a call that has turned out to be a leg of another, and so has no record.

@@ -24,6 +24,9 @@ func (l *leg) accept(t transaction, offer *body.Session, receipts []receipt, mor
 	if l.server.rules.Telematics.AcceptCrashData {
 		response.AppendHeader(sipgo.NewHeader("Recv-Info", vedsPackage))
 	}
+	if offer != nil {
+		_ = l.openMedia(offer) // a stream that has no port is declined
+	}
 	var parts []body.Part
 	switch agreed := t == l.opening && l.offered; {
 	case agreed:
@@ -37,7 +40,7 @@ func (l *leg) accept(t transaction, offer *body.Session, receipts []receipt, mor
 	setBody(response, slices.Concat(parts, control(response, acks(receipts)...), more)...)
 	t.send(response, func() {
 		l.post(func() {
-			if !l.settled && l.line.lastHeard().IsZero() {
+			if !l.settled && l.lastHeard().IsZero() {
 				l.drop(call.Unreachable, "closed its connection before it could be answered")
 			}
 		})
@@ -48,7 +51,7 @@ func (l *leg) accept(t transaction, offer *body.Session, receipts []receipt, mor
 	} else if l.theirs == nil { // until the ACK says otherwise, audio goes to wherever it comes from
 		l.theirs = &body.Session{Codecs: audio.Static, Sends: true, Receives: true}
 	}
-	if l.up || t == l.opening {
+	if l.connectChat(); l.up || t == l.opening {
 		l.startSessionTimer(timer)
 	}
 	if t.request.IsInvite() { // on every transport (RFC 3261 section 13.3.1.4)
@@ -74,7 +77,7 @@ func (l *leg) repeat(t transaction, response *sipgo.Response, longest time.Durat
 }
 
 func (l *leg) neverAcknowledged() {
-	if l.settled || !l.line.lastHeard().IsZero() {
+	if l.settled || !l.lastHeard().IsZero() {
 		l.settled = true
 		l.conf.warn("the caller never confirmed our answer (no ACK), and the call is kept")
 		return
@@ -90,9 +93,9 @@ func (l *leg) acknowledged(ack *sipgo.Request) {
 	}
 	l.timers.resend.stop()
 	l.heardFrom()
-	if answer := sessionOf(ack); l.unacked.offered && answer != nil && answer.HasAudio() {
+	if answer := sessionOf(ack); l.unacked.offered && answer != nil && answer.HasMedia() {
 		l.theirs = answer
-	} else if l.unacked.offered && !l.theirs.Addr.IsValid() {
+	} else if l.unacked.offered && l.line != nil && !l.theirs.Addr.IsValid() {
 		l.conf.warn("the caller's ACK accepts no G.711 audio")
 	}
 	if l.settled = true; l.isAbout(ack) {
@@ -117,7 +120,7 @@ func (l *leg) renegotiate(t transaction) {
 	case hasOffer && !l.up && (t.request.IsInvite() || !l.offered):
 		l.stowReceipts(l.unload(t.request))
 		t.reply(sipgo.StatusInternalServerError, sipgo.NewHeader("Retry-After", "1")) // section 14.2, and RFC 3311 section 5.2
-	case offer != nil && !offer.HasAudio():
+	case offer != nil && !l.canTake(offer):
 		l.stowReceipts(l.unload(t.request))
 		t.reply(sipgo.StatusNotAcceptableHere) // the call goes on as it was
 	default:

@@ -17,6 +17,7 @@ import (
 
 	"spillway/internal/call"
 	"spillway/internal/sim"
+	"spillway/sip/internal/chat"
 	"spillway/tty"
 )
 
@@ -28,7 +29,10 @@ func TestMain(m *testing.M) {
 
 const number = "3035550163"
 
-var patient = Rules{TTY: TTYSettings{SilentAfter: time.Hour}}
+var patient = Rules{
+	TTY:  TTYSettings{SilentAfter: time.Hour},
+	Text: TextSettings{MaxSessions: 100, Rules: chat.Rules{ClaimWithin: time.Hour, IdleAfter: time.Hour, Notices: chat.Notices{Closing: "Closed."}}},
+}
 
 // story gathers events into records, and tells each call in a line.
 type story struct {
@@ -51,6 +55,7 @@ func (s *story) Raw(_, _ string, message []byte) {
 	s.raw.Write(message)
 }
 
+func (s *story) Sync()                 {}
 func (s *story) Trouble(string, error) {}
 
 func (s *story) Report(event call.Event) {

@@ -59,6 +59,12 @@ func (r Rules) unload(id call.Dialog, m sipgo.Message) cargo {
 	}
 
 	parts := body.Parts(contentTypeOf(m), m.Body())
+	if m.CSeq().MethodName == sipgo.MESSAGE { // a texter's words are never data, whatever they look like
+		parts = slices.DeleteFunc(parts, func(p body.Part) bool {
+			_, isNamed := named[p.ID]
+			return !isNamed && !strings.HasSuffix(p.Type, "xml")
+		})
+	}
 	listingOf := func(p body.Part) call.Listing { return cmp.Or(named[p.ID], unlisted) }
 	slices.SortStableFunc(parts, func(a, b body.Part) int { return listingOf(b).Place - listingOf(a).Place }) // the best last
 	for _, part := range parts {

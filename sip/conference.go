@@ -3,8 +3,11 @@ package sip
 import (
 	"fmt"
 	"slices"
+	"sync"
+	"time"
 
 	"spillway/internal/call"
+	"spillway/sip/internal/chat"
 	"spillway/sip/internal/switchboard"
 )
 
@@ -22,6 +25,14 @@ type conference struct {
 	about   about
 	fetches fetches
 	tape    *tape
+
+	chat      *chat.Session // nil unless it has had messages, or may
+	chatTimer timer
+	chatDue   time.Time
+	owed      sync.WaitGroup // answers to messages that are being stored
+	pager     *pager
+	sender    string      // under which the server has filed it, for MESSAGE
+	via       call.Medium // in which the caller last wrote
 
 	automatic bool                // Spillway answers it itself
 	ticket    *switchboard.Ticket // while it waits for a desk
@@ -69,6 +80,9 @@ func (c *conference) run(first func()) {
 func (c *conference) do(errand func()) {
 	finished := c.server.guard(func() {
 		if errand(); !c.over {
+			c.advanceChat()
+		}
+		if !c.over {
 			c.patch()
 			c.tell(c.report)
 			c.say()
@@ -95,7 +109,7 @@ func (c *conference) warn(format string, args ...any) {
 }
 
 func (c *conference) shutDown() {
-	c.cutOff(call.Shutdown, map[bool]string{true: "the call was cut off because Spillway was stopped: call back"}[c.answered])
+	c.cutOff(call.Shutdown, map[bool]string{true: "the call was cut off because Spillway was stopped: call back"}[c.answered || c.isText()])
 }
 
 func (c *conference) fail() {
@@ -127,6 +141,9 @@ func (c *conference) end(how call.Hangup) {
 		}
 		c.dismiss(slices.Clone(c.legs))
 		c.tape.stop()
+		if c.chatTimer.stop(); c.chat != nil {
+			c.chat.Abandon()
+		}
 	})
 	c.server.retire(c)
 	how.Dialog = c.id

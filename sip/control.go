@@ -16,6 +16,7 @@ const maxLegs = 16
 
 var (
 	errNotUp      = errors.New("the call is not an answered SIP call, or it has ended")
+	errStopping   = errors.New("the daemon is stopping")
 	errNoGateway  = errors.New("a telephone number cannot be called: add sip.gateway to the configuration")
 	errNoPosition = errors.New("there is no desk to call from: add sip.positions to the configuration")
 )
@@ -40,6 +41,9 @@ func (s *Server) errand(id call.Dialog, do func(*conference) error) error {
 // answeredErrand is errand for a call whose caller is on the line.
 func (s *Server) answeredErrand(id call.Dialog, do func(*conference) error) error {
 	return s.errand(id, func(c *conference) error {
+		if c.isText() {
+			return errors.New("that cannot be done to a text session")
+		}
 		if c.caller() == nil || c.about.isTest {
 			return errNotUp
 		}
@@ -133,7 +137,7 @@ func (s *Server) Hold(id call.Dialog, on bool) error {
 // Release hangs up on everyone. A caller who is still waiting to be answered cannot be released.
 func (s *Server) Release(id call.Dialog) error {
 	return s.errand(id, func(c *conference) error {
-		if !c.answered && !c.about.isCallBack {
+		if !c.answered && !c.about.isCallBack || c.isText() {
 			return errNotUp
 		}
 		c.end(call.Hangup{Reason: call.Released})
@@ -192,7 +196,7 @@ func (s *Server) CallBack(o call.Outgoing, position string) (call.Dialog, error)
 	s.mu.Unlock()
 	if c == nil {
 		s.free(line, false, nil)
-		return "", errors.New("the daemon is stopping")
+		return "", errStopping
 	}
 	<-reported
 	return c.id, nil

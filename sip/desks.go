@@ -120,7 +120,7 @@ func (s *Server) Waiting() int {
 // deskOn is whoever sits at a line's position.
 func (s *Server) deskOn(line *switchboard.Line) callee {
 	p := s.settings.Positions[slices.IndexFunc(s.settings.Positions, func(p Position) bool { return p.Name == line.Position() })]
-	return callee{Party: call.Party{Role: call.RoleCallTaker, Position: p.Name}, target: p.URI, secure: p.SRTP, desk: line, hasQueue: p.Lines > 1}
+	return callee{Party: call.Party{Role: call.RoleCallTaker, Position: p.Name}, target: p.URI, secure: p.SRTP, readsText: p.RTT, desk: line, hasQueue: p.Lines > 1}
 }
 
 // hunt puts the call in the queue.

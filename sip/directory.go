@@ -15,7 +15,9 @@ type directory struct {
 	legs              map[dialogKey]*leg // those that are up, and for a while those that were
 	conferences       map[call.Dialog]*conference
 	labelled          map[string][]*conference // oldest first
-	tests             map[*conference]bool
+	pagers            map[string]*conference   // by sender
+	pages             map[string]*page
+	texts, tests      map[*conference]bool
 	up                int // legs that came in
 	lastLeg, lastCall int
 }
@@ -23,6 +25,7 @@ type directory struct {
 func newDirectory() directory {
 	return directory{
 		legs: map[dialogKey]*leg{}, conferences: map[call.Dialog]*conference{}, labelled: map[string][]*conference{}, tests: map[*conference]bool{},
+		texts: map[*conference]bool{}, pagers: map[string]*conference{}, pages: map[string]*page{},
 	}
 }
 
@@ -70,7 +73,7 @@ func (s *Server) vacate(l *leg) {
 	l.gone.Store(true)
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if l.invite != nil {
+	if l.counted {
 		s.up--
 	}
 	time.AfterFunc(sipgo.Timer_B, func() {
@@ -101,6 +104,10 @@ func (s *Server) retire(c *conference) {
 	defer s.mu.Unlock()
 	delete(s.conferences, c.id)
 	delete(s.tests, c)
+	delete(s.texts, c)
+	if s.pagers[c.sender] == c {
+		delete(s.pagers, c.sender)
+	}
 	for _, label := range c.labels {
 		unlabel(s.labelled, label, c)
 	}

@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"strings"
 	"time"
 
 	"spillway/internal/call"
@@ -12,10 +13,11 @@ import (
 // ear listens to one party's RTP, for TTY tones and for any sound at all.
 type ear struct {
 	*audio.Receiver
-	dialog call.Dialog
-	from   call.Role
-	keypad audio.Keypad
-	typist *duplex.Typist // on a live call, it feeds the decoder, and keeps our echo from it
+	dialog  call.Dialog
+	from    call.Role
+	keypad  audio.Keypad
+	opening string         // by which a carrier marks a text session
+	typist  *duplex.Typist // on a live call, it feeds the decoder, and keeps our echo from it
 
 	decoder   *tty.Decoder
 	samples   int64 // heard so far
@@ -29,11 +31,16 @@ type ear struct {
 // turnsALeg keeps the turns of different legs apart.
 const turnsALeg = 1 << 20
 
-func newEar(dialog call.Dialog, role call.Role, leg int) *ear {
+// speakerFor is whom a transcript shows as the author of a party's words.
+func speakerFor(role call.Role) call.Role {
 	if role.SeeksHelp() {
-		role = call.RoleCaller
+		return call.RoleCaller
 	}
-	e := &ear{dialog: dialog, from: role, decoder: tty.NewDecoder(), firstTurn: leg * turnsALeg}
+	return role
+}
+
+func newEar(dialog call.Dialog, role call.Role, leg int) *ear {
+	e := &ear{dialog: dialog, from: speakerFor(role), decoder: tty.NewDecoder(), firstTurn: leg * turnsALeg}
 	e.Receiver = audio.NewReceiver(e)
 	return e
 }
@@ -80,6 +87,8 @@ func (e *ear) finish() {
 func (e *ear) news(now time.Time) (typing call.Typing, typed bool) {
 	typing.Dialog = e.dialog
 	for _, turn := range e.decoder.Changes() {
+		isOpening := turn.Index == 0 && e.opening != "" && strings.HasPrefix(turn.Text, strings.ToUpper(e.opening))
+		typing.IsText = typing.IsText || isOpening && e.from == call.RoleCaller
 		ago := time.Duration(e.samples-turn.Start) * (time.Second / tty.SampleRate)
 		typing.Messages = append(typing.Messages, call.Message{
 			At: now.Add(-ago).UTC().Round(time.Millisecond), From: e.from, Via: call.TTY,

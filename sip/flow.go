@@ -57,6 +57,7 @@ func newFlow(l *line, id call.Dialog, role call.Role, s *Server) *flow {
 	f := &flow{line: l, patch: &patch{}, sender: audio.NewSender(), began: time.Now(), source: source{isListed: s.isListed}}
 	f.reporter = reports.New(f.sender.SSRC(), f.began)
 	f.keyboard = keyboard{settings: s.rules.TTY, ear: newEar(id, role, l.number), tell: l.post, dialog: id, sent: map[int]call.Message{}}
+	f.ear.opening = s.rules.Text.TTYOpening
 	f.messages = f.ear.firstTurn + turnsALeg/2
 	f.typist = duplex.New(f.ear.decoder)
 	f.ear.typist = f.typist
@@ -131,11 +132,7 @@ func (f *flow) follow(now time.Time) {
 		f.ear.expect(p.theirs.Codecs, p.theirs.Digits)
 	}
 	f.expect(p.theirs.Addr, p.signaller)
-	if f.opener = f.opener.Rekey(p.theirs.Key); f.opener == nil {
-		f.sealer = nil
-	} else {
-		f.sealer = f.sealer.Rekey(p.ourKey)
-	}
+	f.opener, f.sealer = rekey(f.opener, f.sealer, p.theirs.Key, p.ourKey)
 	f.patch = p
 }
 

@@ -18,7 +18,7 @@ func (c *conference) patch() {
 		p := patch{name: l.name(), theirs: l.theirs, ourKey: l.author.Key(), up: l.up, signaller: l.peer.Addr()}
 		p.mirror = l.up && c.about.isTest && l.theirs.Loopback != nil
 		for _, listener := range c.legs {
-			if c.hears(listener, l) {
+			if c.hears(listener, l) && listener.line != nil {
 				p.audience = append(p.audience, &listener.line.mix)
 			}
 		}
@@ -26,7 +26,9 @@ func (c *conference) patch() {
 			p.audience, p.typed = append(p.audience, c.tape.side(l.seeksHelp())), c.tape.side(false)
 		}
 		p.ringback = c.ringsBackTo(l)
-		l.line.apply(p)
+		if l.line.apply(p); l.text != nil && l.up {
+			l.text.apply(l.theirs.Text, l.author.TextKey(), p.signaller)
+		}
 	}
 }
 

@@ -25,6 +25,7 @@ const (
 // arrival is the part of a leg that a far end's INVITE needs until it is answered.
 type arrival struct {
 	invite   *sipgo.Request // a copy, which no one changes
+	counted  bool           // among the calls; guarded by the server's lock
 	overflow bool           // it came when the server was full
 	isFirst  bool           // of its call
 	replaced *leg
@@ -50,7 +51,7 @@ type arrival struct {
 // newIncoming needs the server's lock.
 func (s *Server) newIncoming(invite *sipgo.Request) *leg {
 	l := s.newLeg(keyOf(invite), cmp.Or(tagOf(invite, "To"), newTag()))
-	s.up++
+	s.up, l.counted = s.up+1, true
 	l.invite, l.overflow, l.theirSeq = invite.Clone(), s.up > s.settings.MaxCalls, invite.CSeq().SeqNo
 	l.confirmed = make(chan struct{})
 	l.confirm = sync.OnceFunc(func() { close(l.confirmed) })
@@ -97,7 +98,7 @@ func (l *leg) open(t transaction) {
 		l.giveUp()
 	case c.about.isTest:
 		l.answerTest()
-	case c.has((*leg).helps) || c.answered && (c.automatic || l.replaced != nil || !l.seeksHelp()):
+	case c.isText() || c.has((*leg).helps) || c.answered && (c.automatic || l.replaced != nil || !l.seeksHelp()):
 		l.answer()
 	case c.automatic:
 		l.ring()
@@ -111,17 +112,22 @@ func (l *leg) open(t transaction) {
 
 // prepare opens the audio, or returns the status with which to refuse the call.
 func (l *leg) prepare() (status int, why string) {
-	settings := l.server.settings
+	s, settings, isText := l.server, l.server.settings, l.conf.isText()
 	switch {
-	case l.overflow:
+	case isText && !s.admitText(l.conf, l):
+		return sipgo.StatusServiceUnavailable, s.tooManyTexts()
+	case l.overflow && !isText:
 		return sipgo.StatusServiceUnavailable, fmt.Sprintf("%d calls are up already (sip.max_calls)", settings.MaxCalls)
-	case l.offer != nil && !l.offer.HasAudio():
+	case l.offer != nil && !l.canTake(l.offer):
 		return sipgo.StatusNotAcceptableHere, "the caller offers no G.711 audio over RTP, or over SRTP with a key"
 	case l.conf.about.isTest && !l.server.admitTest(l.conf):
 		return sipgo.StatusBusyHere, fmt.Sprintf("%d test calls are up already (sip.max_test_calls)", settings.MaxTestCalls)
 	}
-	if err := l.openLine(); err != nil {
+	if err := l.openMedia(l.offer); err != nil {
 		return sipgo.StatusServiceUnavailable, err.Error()
+	}
+	if isText && l.msrp == nil {
+		return sipgo.StatusNotAcceptableHere, "the caller offers MSRP over TLS, and there is no certificate (sip.tls)"
 	}
 	l.theirs = l.offer
 	return 0, ""
@@ -177,7 +183,7 @@ func (l *leg) prack(t transaction) {
 	}
 	session := sessionOf(t.request)
 	response := t.response(sipgo.StatusOK)
-	if session != nil && session.HasAudio() {
+	if session != nil && l.canTake(session) {
 		if l.theirs != nil { // a new offer
 			setBody(response, sdp(l.author.Answer(session)))
 			l.offered = true

@@ -10,6 +10,7 @@ import (
 
 	"spillway/ali"
 	"spillway/internal/call"
+	"spillway/sip/internal/body"
 	"spillway/sip/internal/wire"
 )
 
@@ -20,7 +21,7 @@ var (
 	vehicleService = regexp.MustCompile(`(?i)urn:service:(?:test\.)?sos\.ecall(?:\.(automatic|manual))?`)
 )
 
-// describe says what an INVITE tells of its call.
+// describe says what an INVITE, or a first MESSAGE, tells of its call.
 func (r Rules) describe(id call.Dialog, invite *sipgo.Request) (*call.Invite, cargo) {
 	load := r.unload(id, invite)
 	in := &call.Invite{Carried: load.Carried, Test: testService.MatchString(invite.Recipient.String())}
@@ -43,13 +44,20 @@ func (r Rules) describe(id call.Dialog, invite *sipgo.Request) (*call.Invite, ca
 		}
 	}
 	for _, h := range invite.GetHeaders(wire.HeaderRepaired) {
-		in.Warnings = append(in.Warnings, "the INVITE bends SIP's rules: "+h.Value())
+		in.Warnings = append(in.Warnings, "the "+string(invite.Method)+" bends SIP's rules: "+h.Value())
 	}
-	if offer := sessionOf(invite); offer != nil && offer.HasAudio() && offer.Others() != nil {
-		in.Warnings = append(in.Warnings, "the caller also offers "+strings.Join(offer.Others(), " and ")+", which this centre does not take")
+	var offer *body.Session
+	if invite.IsInvite() {
+		offer = sessionOf(invite)
+	}
+	if offer != nil && offer.HasMedia() && offer.Unusable() != nil {
+		in.Warnings = append(in.Warnings, "the caller also offers "+strings.Join(offer.Unusable(), " and ")+", which this centre does not take")
 	}
 	r.Telematics.recognise(in, invite)
-	if in.Kind != call.Telematics && isAdministrative(in, invite) {
+	switch in.IsText = !invite.IsInvite() || isMessagesAlone(offer); {
+	case in.IsText || offer != nil && offer.Text != nil && !offer.HasAudio():
+		in.Kind = call.Text
+	case in.Kind != call.Telematics && isAdministrative(in, invite):
 		in.Kind = call.Admin
 	}
 	return in, load

@@ -19,20 +19,11 @@ type TTYSettings struct {
 // maxUnsent bounds the messages that wait to be typed to one caller.
 const maxUnsent = 16
 
-// Type queues text to be typed to a caller. Its progress is reported as events.
-func (s *Server) Type(id call.Dialog, text string) error {
-	return s.withLine(id, func(k *keyboard) error { return k.add(call.RoleCallTaker, text) })
-}
-
 // Query sends the TTY greeting to a caller, and reports whether anyone answers.
 func (s *Server) Query(id call.Dialog) error {
-	return s.withLine(id, (*keyboard).query)
-}
-
-func (s *Server) withLine(id call.Dialog, do func(*keyboard) error) error {
 	return s.errand(id, func(c *conference) error {
 		if l := c.caller(); l != nil {
-			return l.line.order(do)
+			return l.line.order((*keyboard).query)
 		}
 		return errNotUp
 	})
@@ -69,7 +60,10 @@ func (k *keyboard) add(from call.Role, text string) error {
 func timeOfDay() time.Time { return time.Now().UTC().Truncate(time.Millisecond) }
 
 func (k *keyboard) mark(id int, delivery call.Delivery) {
-	m := k.sent[id]
+	m, isOurs := k.sent[id]
+	if !isOurs { // it is another party's, and in the transcript as theirs
+		return
+	}
 	if m.Delivery = delivery; delivery != call.Queued {
 		delete(k.sent, id)
 	}
@@ -117,7 +111,7 @@ func (k *keyboard) next(now time.Time, speech []int16, silent time.Duration, onH
 	}
 	tones, sent := k.typist.Next(speech, onHold)
 	if sent != nil {
-		if k.mark(sent.ID, call.Sent); sent.ID == k.greeting {
+		if k.mark(sent.ID, call.Sent); k.asked && sent.ID == k.greeting {
 			k.deadline = now.Add(k.settings.AnswerWait)
 		}
 	}

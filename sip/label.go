@@ -66,7 +66,7 @@ func (f farewell) header() sipgo.Header {
 func farewellOf(m sipgo.Message) (f farewell) {
 	values, _ := url.ParseQuery(valueOf(m, farewellHeader)) // whatever can be read
 	switch reason := call.EndReason(values.Get("reason")); reason {
-	case call.Released, call.NoAck, call.Unreachable, call.Expired, call.Transferred, call.Shutdown, call.Interrupted:
+	case call.Released, call.NoAck, call.Unreachable, call.Expired, call.Transferred, call.Shutdown, call.Interrupted, call.Idle, call.Unanswered:
 		return farewell{reason, clip(values.Get("warning"))}
 	}
 	return f

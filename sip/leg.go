@@ -11,6 +11,7 @@ import (
 
 	"spillway/internal/call"
 	"spillway/sip/internal/body"
+	"spillway/sip/internal/msrp"
 	"spillway/sip/internal/switchboard"
 )
 
@@ -32,10 +33,14 @@ type leg struct {
 	desk  *switchboard.Line
 	focus focus
 
-	line   *line // nil until it has a port
-	author body.Author
-	theirs *body.Session
-	up     bool
+	line    *line // each is nil unless the leg has such a stream
+	text    *textLine
+	msrp    *msrp.Session
+	news    *news
+	relayed relayed
+	author  body.Author
+	theirs  *body.Session
+	up      bool
 
 	theirSeq       uint32
 	takesUpdate    bool
@@ -49,7 +54,7 @@ type leg struct {
 	farewell       farewell
 	sending        chan struct{} // closed when our last request has gone out
 
-	timers struct{ resend, wait, probe, session, subscription timer }
+	timers struct{ resend, wait, probe, session, subscription, word timer }
 }
 
 func (l *leg) seeksHelp() bool { return l.party.Role.SeeksHelp() }
@@ -58,7 +63,9 @@ func (l *leg) seeksHelp() bool { return l.party.Role.SeeksHelp() }
 func (l *leg) helps() bool { return l.up && !l.seeksHelp() && !l.party.ListenOnly }
 
 // holds reports whether a party of the centre's has put the call on hold at its own phone.
-func (l *leg) holds() bool { return !l.seeksHelp() && l.theirs != nil && !l.theirs.Receives }
+func (l *leg) holds() bool {
+	return !l.seeksHelp() && l.theirs != nil && l.theirs.HasAudio() && !l.theirs.Receives
+}
 
 // isEarly reports whether a party that we are calling plays something before it answers.
 func (l *leg) isEarly() bool { return !l.up && l.invite == nil && l.theirs != nil && !l.hunting }
@@ -83,18 +90,6 @@ func (l *leg) post(errand func()) {
 			errand()
 		}
 	})
-}
-
-// openLine gives the leg a port for its audio.
-func (l *leg) openLine() error {
-	sockets, err := l.server.ports.open(l.local.Addr())
-	if err != nil {
-		return err
-	}
-	l.author.Addr = l.server.advertised(addrOf(sockets.rtp.LocalAddr()), l.party.Position != "")
-	l.author.SessionID = uint64(time.Now().UnixMicro())
-	l.line = l.newLine(sockets)
-	return nil
 }
 
 // connect notes that the leg has been answered, by us or by the far end.
@@ -203,19 +198,9 @@ func (l *leg) close() {
 	c, t := l.conf, &l.timers
 	c.legs = slices.DeleteFunc(c.legs, func(o *leg) bool { return o == l })
 	c.mark(l.number, call.Left)
-	for _, timer := range []*timer{&t.resend, &t.wait, &t.probe, &t.session, &t.subscription} {
+	for _, timer := range []*timer{&t.resend, &t.wait, &t.probe, &t.session, &t.subscription, &t.word} {
 		timer.stop()
 	}
 	l.server.vacate(l)
-	if l.line != nil {
-		l.line.close()
-		l.reportNews()
-		l.line = nil
-	}
-}
-
-func (l *leg) reportNews() {
-	for _, event := range l.line.collect() {
-		l.conf.report(event)
-	}
+	l.closeMedia()
 }

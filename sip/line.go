@@ -1,9 +1,9 @@
 package sip
 
 import (
+	"errors"
 	"net/netip"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"time"
 
@@ -17,6 +17,7 @@ import (
 // decodes and sends, and waits for nothing else: what it learns is left here for the conference.
 type line struct {
 	sockets
+	*news
 	number      int
 	isPrincipal bool // it is the one whose silence says something
 	onLoopback  bool
@@ -27,13 +28,10 @@ type line struct {
 	heardAt atomic.Int64          // the last RTP, as a time since it was opened; 0 for none
 	closing atomic.Bool
 
-	start, wake, mirrored func()
-	orders                chan order
-	reports               chan report
-	done                  chan struct{}
-
-	mu     sync.Mutex
-	events []call.Event
+	start, mirrored func()
+	orders          chan order
+	reports         chan report
+	done            chan struct{}
 }
 
 // patch is how a line is connected, as the plugs of a switchboard once showed. It is never changed, only replaced.
@@ -68,7 +66,7 @@ func (l *leg) newLine(pair sockets) *line {
 		sockets: pair, number: l.number, isPrincipal: l.isFirst || l.party.Role == call.RoleCaller && l.invite == nil,
 		onLoopback: l.local.Addr().IsLoopback(), opened: time.Now(),
 		orders: make(chan order), reports: make(chan report, 4), done: make(chan struct{}),
-		wake: func() { l.post(l.reportNews) }, mirrored: func() { l.post(c.endTest) },
+		news: l.newsDesk(), mirrored: func() { l.post(c.endTest) },
 	}
 	n.start = func() {
 		f := newFlow(n, c.id, l.party.Role, s)
@@ -85,7 +83,7 @@ func (l *leg) newLine(pair sockets) *line {
 
 // apply changes how the line is connected, and starts it once the far end's audio is known.
 func (l *line) apply(p patch) {
-	if l != nil && p.theirs != nil && l.patch.Swap(&p) == nil {
+	if l != nil && p.theirs != nil && p.theirs.HasAudio() && l.patch.Swap(&p) == nil {
 		l.start()
 	}
 }
@@ -115,6 +113,9 @@ func (l *line) lastHeard() time.Time {
 
 // order has something done within the next packet's time.
 func (l *line) order(do func(*keyboard) error) error {
+	if l == nil || l.patch.Load() == nil {
+		return errors.New("the call has no audio")
+	}
 	o := order{do, make(chan error, 1)}
 	select {
 	case l.orders <- o:
@@ -141,37 +142,4 @@ func (l *line) close() {
 		<-l.done
 	}
 	l.sockets.close()
-}
-
-// collect returns what has happened since it was last called.
-func (l *line) collect() (events []call.Event) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	events, l.events = l.events, nil
-	return events
-}
-
-// post leaves an event for the conference. While that is held up, a turn's later state takes the place
-// of its earlier one, so the backlog is no larger than the transcript.
-func (l *line) post(event call.Event) {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	isFirst := len(l.events) == 0
-	if typing, ok := event.(call.Typing); ok && len(l.events) > 0 {
-		if earlier, ok := l.events[len(l.events)-1].(call.Typing); ok {
-			kept := slices.DeleteFunc(earlier.Messages, func(old call.Message) bool {
-				return slices.ContainsFunc(typing.Messages, func(m call.Message) bool { return m.Turn == old.Turn })
-			})
-			typing.Messages = append(kept, typing.Messages...)
-			slices.SortFunc(typing.Messages, func(a, b call.Message) int { return a.Turn - b.Turn })
-			event, l.events = typing, l.events[:len(l.events)-1]
-		}
-	}
-	if isFirst {
-		l.wake()
-	}
-	const maxPresses = 256
-	if _, isPress := event.(call.Pressed); !isPress || len(l.events) < maxPresses {
-		l.events = append(l.events, event)
-	}
 }

@@ -18,14 +18,17 @@ type Monitor struct {
 	parser *sipgo.Parser
 	now    call.Moment
 
-	serial   int
-	up       int
-	calls    map[string][]*watched // by Call-ID
-	labelled map[string][]*watchedCall
-	timers   []timeout // soonest first
-	routes   map[route]*party
-	hearing  []*party // those whose audio may yet give text without another packet
-	ticked   time.Duration
+	serial        int
+	up            int
+	calls         map[string][]*watched // by Call-ID
+	labelled      map[string][]*watchedCall
+	timers        []timeout                   // soonest first
+	typists       map[netip.AddrPort]*textEar // by where their text goes
+	paths         map[string]*watched         // by their party's MSRP session
+	pagers, pages map[string]*watchedChat     // by sender, and by each recent MESSAGE
+	routes        map[route]*party
+	hearing       []*party // those whose audio may yet give text without another packet
+	ticked        time.Duration
 }
 
 // timeout is due once SIP's transactions have timed out.
@@ -40,6 +43,7 @@ func NewMonitor(rules Rules, report func(call.Event)) *Monitor {
 	return &Monitor{
 		rules: rules, report: report, parser: wire.NewParser(),
 		calls: map[string][]*watched{}, labelled: map[string][]*watchedCall{}, routes: map[route]*party{},
+		typists: map[netip.AddrPort]*textEar{}, paths: map[string]*watched{}, pagers: map[string]*watchedChat{}, pages: map[string]*watchedChat{},
 	}
 }
 
@@ -71,7 +75,7 @@ func (m *Monitor) afterTimeout(fire func()) {
 
 // Datagram takes a UDP payload, which may be SIP, RTP or neither.
 func (m *Monitor) Datagram(from, to netip.AddrPort, payload []byte) {
-	if !m.hear(from, to, payload) {
+	if !m.read(to, payload) && !m.hear(from, to, payload) {
 		m.message(payload, wire.Path{Transport: "UDP", From: from, To: to})
 	}
 }
@@ -124,6 +128,10 @@ func (m *Monitor) message(raw []byte, path wire.Path) {
 		return
 	}
 	w := m.find(message)
+	if message.CSeq().MethodName == sipgo.MESSAGE {
+		m.page(message, w)
+		return
+	}
 	switch message := message.(type) {
 	case *sipgo.Request:
 		if message.IsInvite() && (w == nil || w.isFollowedBy(message)) {
@@ -184,7 +192,7 @@ func (m *Monitor) Close() (stillUp int) {
 	}
 	slices.SortFunc(open, func(a, b *watched) int { return a.serial - b.serial })
 	for _, w := range open {
-		w.finishAudio()
+		w.finishMedia()
 	}
 	return m.up
 }

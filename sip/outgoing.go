@@ -23,21 +23,23 @@ const (
 
 // departure is the part of a leg that our INVITE needs until it is answered.
 type departure struct {
-	hunting   bool   // it is one of the desks that ring for a waiting call
-	transfer  string // to whom, if the call is being passed to this party
-	referSeq  uint32
-	referrer  *leg          // whose REFER asked for it
-	replaces  string        // a dialog of the far end's, named in that REFER
-	withdrawn chan struct{} // closed when it is no longer wanted
+	offersText bool
+	hunting    bool   // it is one of the desks that ring for a waiting call
+	transfer   string // to whom, if the call is being passed to this party
+	referSeq   uint32
+	referrer   *leg          // whose REFER asked for it
+	replaces   string        // a dialog of the far end's, named in that REFER
+	withdrawn  chan struct{} // closed when it is no longer wanted
 }
 
 // callee is someone to call.
 type callee struct {
 	call.Party
-	target   Target
-	secure   bool
-	desk     *switchboard.Line
-	hasQueue bool // of its own, in which a new call would lose its place
+	target    Target
+	readsText bool
+	secure    bool
+	desk      *switchboard.Line
+	hasQueue  bool // of its own, in which a new call would lose its place
 }
 
 // dial adds a leg that rings a callee.
@@ -46,7 +48,7 @@ func (c *conference) dial(whom callee, how departure) {
 	l := c.enlist()
 	l.party, l.desk, l.departure = whom.Party, whom.desk, how
 	l.party.State, l.party.URI, l.withdrawn = call.Calling, whom.target.String(), make(chan struct{})
-	l.author.Secure = whom.secure
+	l.author.Secure, l.offersText = whom.secure, whom.readsText
 	c.about.of = cmp.Or(c.about.of, l.key.callID)
 	limit := ringLimit
 	if !l.hunting {
@@ -67,8 +69,11 @@ func (l *leg) invitation(target Target, w way, plain bool) (*sipgo.Request, erro
 	if l.line == nil {
 		l.dialog = l.server.dialogTo(target, w, l.key.callID, c.fromFor(l), l.party.Position != "")
 		l.from.Params.Add("tag", l.tag)
-		if err := l.openLine(); err != nil {
+		if err := l.openMedia(nil); err != nil {
 			return nil, ourFault{err}
+		}
+		if l.offersText || c.has((*leg).readsText) {
+			_ = l.openText() // without a port, typing reaches it as tones
 		}
 	}
 	invite := l.request(sipgo.INVITE, l.contact(), sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Supported", supported),
@@ -148,9 +153,9 @@ func (l *leg) alerted(response *sipgo.Response) {
 // suits says what is wrong with an answer to our offer.
 func (l *leg) suits(answer *body.Session) error {
 	switch {
-	case answer == nil || !answer.HasAudio():
+	case answer == nil || !l.canTake(answer):
 		return errors.New("it accepts no G.711 audio")
-	case l.author.Secure && answer.Key.Suite == "":
+	case l.author.Secure && answer.HasAudio() && answer.Key.Suite == "":
 		return errors.New("it accepts no SRTP")
 	}
 	return nil
@@ -164,7 +169,9 @@ func (l *leg) answeredBy(d dialog, response *sipgo.Response, acked chan struct{}
 	}
 	c, wasHunting := l.conf, l.hunting
 	l.dialog, l.theirs, l.sending, l.settled, l.hunting = d, answer, acked, true, false
-	l.timers.wait.stop()
+	if l.timers.wait.stop(); answer.Text == nil { // it is not offered again, and its port rests
+		l.closeText()
+	}
 	l.learnAbilities(response)
 	l.startSessionTimer(sessionTimerIn(response))
 	if wasHunting {

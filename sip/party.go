@@ -108,6 +108,7 @@ func (m *Monitor) listen(p *party, datagram []byte) {
 	if p.ear == nil {
 		p.ear, p.since = newEar(p.dialog, p.role, p.leg), m.now.Elapsed
 		p.ear.expect(p.codecs, p.digits)
+		p.ear.opening = m.rules.Text.TTYOpening
 	}
 	if !p.hearing {
 		p.hearing, m.hearing = true, append(m.hearing, p)

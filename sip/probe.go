@@ -37,7 +37,7 @@ func (l *leg) heardFrom() {
 // watch probes a far end that has been quiet for too long. A caller gets every benefit of the
 // doubt. The centre's side gets little, since dropping it costs only a new ring.
 func (l *leg) watch() {
-	v, heard := &l.liveness, l.line.lastHeard()
+	v, heard := &l.liveness, l.lastHeard()
 	patience, wait := l.server.settings.ProbeEvery, sipgo.Timer_F
 	look := patience
 	if !l.seeksHelp() {
@@ -58,7 +58,7 @@ func (l *leg) watch() {
 		v.underWay = false
 		if !isGone(response) {
 			l.heardFrom()
-		} else if v.signalled.Before(v.probed) && l.line.lastHeard().Before(v.probed) && l.server.stopping.Err() == nil {
+		} else if v.signalled.Before(v.probed) && l.lastHeard().Before(v.probed) && l.server.stopping.Err() == nil {
 			if v.failures++; v.failures == failedProbes {
 				l.drop(call.Unreachable, "stopped sending audio and answering signalling")
 			}

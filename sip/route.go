@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	allow     = "INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO, PRACK, NOTIFY, REFER"
+	allow     = "INVITE, ACK, CANCEL, BYE, OPTIONS, UPDATE, INFO, PRACK, NOTIFY, REFER, MESSAGE"
 	supported = "100rel, timer, replaces, join"
 )
 
@@ -47,6 +47,9 @@ func (s *Server) arrive(message sipgo.Message) {
 	s.guard(func() {
 		l := s.legFor(request)
 		switch {
+		case isPage(request, l):
+			s.takePage(request)
+			return
 		case l == nil:
 			return
 		case request.IsAck() && isClosed(l.placed) && l.conf != nil && !l.conf.isFull():
@@ -117,6 +120,8 @@ func (s *Server) dispatch(t transaction) {
 	switch method := t.request.Method; {
 	case method == sipgo.INVITE && tagOf(t.request, "To") == "" && s.isOurs(t.request.CallID().Value()):
 		t.reply(sipgo.StatusLoopDetected)
+	case isPage(t.request, l):
+		s.answerPage(t)
 	case l == nil && method == sipgo.OPTIONS && available && s.hasDesk():
 		t.reply(sipgo.StatusOK, sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Supported", supported), sipgo.NewHeader("Accept", "application/sdp, multipart/mixed"))
 	case l == nil && (method == sipgo.OPTIONS || method == sipgo.INVITE):

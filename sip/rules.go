@@ -14,6 +14,7 @@ import (
 type Rules struct {
 	TTY        TTYSettings        `key:"tty"`
 	Telematics TelematicsSettings `key:"telematics"`
+	Text       TextSettings       `key:"text"`
 	Fetch      FetchSettings      `key:"fetch"`
 }
 

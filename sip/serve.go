@@ -29,6 +29,8 @@ func (l *leg) serve(t transaction) {
 		l.inform(t)
 	case sipgo.NOTIFY:
 		l.notified(t)
+	case sipgo.MESSAGE:
+		l.messaged(t)
 	case sipgo.REFER:
 		l.referredTo(t)
 	default:

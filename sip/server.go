@@ -16,6 +16,8 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"spillway/internal/call"
+	"spillway/sip/internal/chat"
+	"spillway/sip/internal/msrp"
 	"spillway/sip/internal/switchboard"
 	"spillway/sip/internal/wire"
 )
@@ -24,8 +26,10 @@ import (
 type Reporter interface {
 	// Report gives a dialog's events in their order.
 	Report(event call.Event)
-	// Raw gives a message as it arrived, over UDP, TCP or TLS.
+	// Raw gives a message as it arrived, over UDP, TCP, TLS or MSRP.
 	Raw(transport, peer string, message []byte)
+	// Sync returns once all that has been reported is stored.
+	Sync()
 	// Trouble raises a subject's alarm or, given nil, clears it.
 	Trouble(subject string, err error)
 }
@@ -42,14 +46,17 @@ type Server struct {
 	mark   string      // ends each Call-ID that it makes
 	tls    *tls.Config // nil without a certificate
 
-	transports            *sipgo.TransportLayer
-	transactions          *sipgo.TransactionLayer
-	endpoints             []Endpoint
-	ports                 ports
-	board                 *switchboard.Board // nil if it answers calls itself
-	called                sync.Map           // the addresses that it has called
-	dialling              singleflight.Group
-	strangers, handshakes atomic.Int64
+	transports                        *sipgo.TransportLayer
+	transactions                      *sipgo.TransactionLayer
+	endpoints                         []Endpoint
+	ports                             ports
+	board                             *switchboard.Board // nil if it answers calls itself
+	hub                               *msrp.Hub
+	doors                             map[msrpDoor]uint16
+	takers                            chat.Takers
+	called                            sync.Map // the addresses that it has called
+	dialling                          singleflight.Group
+	strangers, handshakes, msrpFaults atomic.Int64
 
 	mu sync.Mutex
 	directory
@@ -97,6 +104,12 @@ func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Se
 			s.close()
 			return nil, fmt.Errorf("sip.listen %s: %w: choose an address of this machine and a free port", endpoint, err)
 		}
+	}
+	if err := s.listenMSRP(); err != nil {
+		s.stop()
+		s.close()
+		s.hub.Close()
+		return nil, err
 	}
 	if len(settings.Positions) > 0 {
 		s.openBoard()
@@ -152,6 +165,7 @@ func (s *Server) Close() {
 	defer time.AfterFunc(partingWait, s.part).Stop()
 	s.calls.Wait()
 	s.part()
+	s.hub.Close()
 	s.close()
 	s.loops.Wait()
 	s.fetcher.client.CloseIdleConnections()

@@ -88,7 +88,7 @@ func (l *leg) refreshed(response *sipgo.Response) {
 	case response.IsSuccess() && numberOf(response, "Session-Expires") > 0:
 		next = sessionTimerIn(response)
 	}
-	if answer := sessionOf(response); wasOffer && response.IsSuccess() && answer != nil && answer.HasAudio() {
+	if answer := sessionOf(response); wasOffer && response.IsSuccess() && answer != nil && answer.HasMedia() {
 		l.theirs = answer
 	}
 	l.startSessionTimer(next)
@@ -96,7 +96,7 @@ func (l *leg) refreshed(response *sipgo.Response) {
 
 // expire ends the leg, but never while its party can still be heard.
 func (l *leg) expire() {
-	if time.Since(l.line.lastHeard()) < audioStopped {
+	if time.Since(l.lastHeard()) < audioStopped {
 		l.conf.warn("the session timer of %s has run out, and the call is kept for as long as its audio comes", l.name())
 		l.timers.session.set(&l.conf.mailbox, audioStopped, l.expire)
 		return

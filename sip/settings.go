@@ -40,6 +40,7 @@ type Position struct {
 	URI   Target `key:"uri" required:"yes"`
 	Lines int    `key:"lines" default:"1" range:"1-10000"`
 	SRTP  bool   `key:"srtp" default:"false"`
+	RTT   bool   `key:"rtt" default:"false"` // it is offered real-time text even when the caller has none
 }
 
 // Queue bounds the calls that wait for a position. Past it the network is told to take them elsewhere.

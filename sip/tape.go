@@ -39,7 +39,7 @@ func (t *tape) side(seeksHelp bool) *mixer.Mix {
 // record starts the recording, if the site keeps them.
 func (c *conference) record() {
 	s := c.server
-	if s.settings.Recordings == "" || c.tape != nil || c.about.isTest {
+	if s.settings.Recordings == "" || c.tape != nil || c.about.isTest || c.isText() {
 		return
 	}
 	t, name := &tape{quit: make(chan struct{})}, time.Now().UTC().Format("20060102T150405Z-")+newTag()+".wav"

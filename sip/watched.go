@@ -33,6 +33,8 @@ type watched struct {
 	referred bool // the network has accepted that
 
 	caller, callee party
+	typists        [2]typist // its party, and the centre
+	path           string
 
 	answered, cancelled, challenged, over bool
 }
@@ -111,7 +113,7 @@ func (w *watched) hungUp(bye *sipgo.Request, byParty bool) {
 	if said.warning != "" {
 		w.monitor.report(call.Warning{Dialog: c.id, Text: said.warning})
 	}
-	w.end(cmp.Or(said.reason, call.Released), false)
+	w.end(cmp.Or(said.reason, call.Released), said.reason == call.Unanswered && !c.about.isCallBack)
 }
 
 func (w *watched) helps() bool { return w.answered && !w.party.Role.SeeksHelp() && !w.party.ListenOnly }
@@ -196,7 +198,10 @@ func (w *watched) takeSession(message sipgo.Message, path wire.Path, byCaller bo
 		return
 	}
 	session := sessionOf(message)
-	if session == nil || !session.HasAudio() {
+	if session == nil {
+		return
+	}
+	if w.followText(session, byCaller); !session.HasAudio() {
 		return
 	}
 	if byCaller {
@@ -208,7 +213,8 @@ func (w *watched) takeSession(message sipgo.Message, path wire.Path, byCaller bo
 	w.monitor.connect(&w.callee, &w.caller)
 }
 
-func (w *watched) finishAudio() {
+func (w *watched) finishMedia() {
+	w.finishText()
 	w.monitor.disconnect(&w.caller)
 	w.monitor.disconnect(&w.callee)
 }
@@ -220,6 +226,6 @@ func (w *watched) end(reason call.EndReason, abandoned bool) {
 
 func (w *watched) close() {
 	w.over = true
-	w.finishAudio()
+	w.finishMedia()
 	w.monitor.forget(w)
 }

@@ -15,6 +15,7 @@ type watchedCall struct {
 	monitor *Monitor
 	about   about
 	legs    []*watched
+	chat    *watchedChat
 	labels  []string
 }
 

@@ -47,6 +47,15 @@ func New(store Store, actions Actions, board *health.Board, couriers []*cad.Cour
 	mux.Handle("POST /v1/calls/{id}/hold", calls.action(func(id string) error { return actions.Hold(id, true) }))
 	mux.Handle("POST /v1/calls/{id}/resume", calls.action(func(id string) error { return actions.Hold(id, false) }))
 	mux.Handle("POST /v1/calls/{id}/release", route(calls.release))
+	mux.Handle("POST /v1/calls/{id}/claim", route(calls.claim))
+	mux.Handle("POST /v1/calls/{id}/watch", route(calls.watch))
+	mux.Handle("POST /v1/calls/{id}/locate", calls.action(actions.Locate))
+	mux.Handle("POST /v1/calls/{id}/confirm-transfer", route(calls.confirmTransfer))
+	mux.Handle("POST /v1/calls/{id}/text", route(calls.startText))
+	mux.Handle("GET /v1/calls/{id}/transcript", http.HandlerFunc(calls.transcript))
+	mux.Handle("GET /v1/text", route(func(*http.Request) (any, error) { return actions.TextDesk(), nil }))
+	mux.Handle("POST /v1/sign-on", route(calls.signOn))
+	mux.Handle("POST /v1/sign-off", route(calls.signOff))
 	mux.Handle("GET /v1/events", events{store, make(chan struct{}, maxStreams)})
 	mux.Handle("GET /v1/outputs/{name}/set-aside", route(outputs(couriers).setAside))
 	mux.Handle("POST /v1/outputs/{name}/resend", route(outputs(couriers).resend))
@@ -114,6 +123,11 @@ func (handle route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	default:
 		reply(w, http.StatusOK, body)
 	}
+}
+
+// fail answers for a handler that is no route.
+func fail(w http.ResponseWriter, r *http.Request, err error) {
+	route(func(*http.Request) (any, error) { return nil, err }).ServeHTTP(w, r)
 }
 
 func reply(w http.ResponseWriter, status int, body any) {

@@ -43,7 +43,7 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 }
 
 // onlyFirst can act on call 1 alone.
-type onlyFirst struct{}
+type onlyFirst struct{ Texts }
 
 func (onlyFirst) Rebid(id string) error {
 	if id != "1" {
@@ -52,15 +52,17 @@ func (onlyFirst) Rebid(id string) error {
 	return nil
 }
 
-func (o onlyFirst) Send(id, _ string) error          { return o.Rebid(id) }
-func (o onlyFirst) RequestCrashData(id string) error { return o.Rebid(id) }
-func (o onlyFirst) QueryTTY(id string) error         { return o.Rebid(id) }
+func (onlyFirst) Locate(string) error                 { return nil }
+func (onlyFirst) Preset(name string) (string, bool)   { return "Where?", name == "where" }
+func (o onlyFirst) Say(id, _, _ string, _ bool) error { return o.Rebid(id) }
+func (o onlyFirst) RequestCrashData(id string) error  { return o.Rebid(id) }
+func (o onlyFirst) QueryTTY(id string) error          { return o.Rebid(id) }
 
 func (onlyFirst) SetCaseNumber(_, number string) error         { return echo(number) }
 func (onlyFirst) AddParty(_, to string, listenOnly bool) error { return echo(to, listenOnly) }
-func (onlyFirst) Transfer(_, to string, byREFER bool) error    { return echo(to, byREFER) }
+func (onlyFirst) Transfer(_, _, to string, byREFER bool) error { return echo(to, byREFER) }
 func (onlyFirst) Hold(_ string, on bool) error                 { return echo(on) }
-func (onlyFirst) Release(_ string, party *int) error           { return echo(*cmp.Or(party, new(-1))) }
+func (onlyFirst) Release(_, _, _ string, party *int) error     { return echo(*cmp.Or(party, new(-1))) }
 func (o onlyFirst) CallBack(id, position string, toVehicle bool) (string, error) {
 	return fmt.Sprint(position, " ", toVehicle), o.Rebid(id)
 }
@@ -103,7 +105,8 @@ func TestMessageBody(t *testing.T) {
 	text := func(n int) string { return `{"text": "` + strings.Repeat("é", n) + `"}` }
 	for body, want := range map[string]int{
 		text(MaxMessage): 202, text(MaxMessage + 1): 413, text(1 << 20): 413, `{"text": " "}`: 400, "HELLO": 400, "": 400,
-		`{"text": "A", "private": true}`: 400, text(1) + text(1): 400,
+		`{"text": "A", "loud": true}`: 400, `{"preset": "where"}`: 202, `{"preset": "when"}`: 400, `{"preset": "where", "text": "A"}`: 400,
+		text(1) + text(1): 400,
 	} {
 		w := httptest.NewRecorder()
 		if handler.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "http://localhost/v1/calls/1/messages", strings.NewReader(body))); w.Code != want {

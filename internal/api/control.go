@@ -8,21 +8,17 @@ import (
 	"io"
 	"net/http"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 )
 
 const (
-	// MaxMessage is the most characters in one message. A TTY takes a minute and a half to type them.
-	MaxMessage    = 500
 	maxCaseNumber = 64
 	maxBody       = 16 << 10
 )
 
 // Actions are what a client can have done to a call. An error says why it cannot be done now.
 type Actions interface {
+	Texts
 	Rebid(id string) error
-	Send(id, text string) error
 	QueryTTY(id string) error
 	RequestCrashData(id string) error
 	SetCaseNumber(id, number string) error
@@ -30,10 +26,10 @@ type Actions interface {
 	// CallBack returns the id of the new call's record.
 	CallBack(id, position string, toVehicle bool) (string, error)
 	AddParty(id, to string, listenOnly bool) error
-	Transfer(id, to string, byREFER bool) error
+	Transfer(id, by, to string, byREFER bool) error
 	Hold(id string, on bool) error
-	// Release ends the call or, unless party is nil, that party's part in it.
-	Release(id string, party *int) error
+	// Release ends the call or, unless party is nil, that party's part in it. Mark is for a text session.
+	Release(id, by, mark string, party *int) error
 }
 
 // read takes a request's body, which may be empty. The example is shown if it is wrong.
@@ -59,20 +55,6 @@ func malformed(fault, example string) error {
 	return refusal{http.StatusBadRequest, fault + ": send JSON like " + example}
 }
 
-func (c calls) message(r *http.Request) (any, error) {
-	body, err := read[struct{ Text string }](r, `{"text": "WHERE ARE YOU Q GA"}`)
-	switch text := strings.TrimSpace(body.Text); {
-	case err != nil:
-		return nil, err
-	case utf8.RuneCountInString(text) > MaxMessage:
-		return nil, refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("a message may have %d characters: send it in parts", MaxMessage)}
-	case text == "":
-		return nil, refusal{http.StatusBadRequest, "the message has no text"}
-	default:
-		return c.act(r, func(id string) error { return c.actions.Send(id, text) })
-	}
-}
-
 func (c calls) caseNumber(r *http.Request) (any, error) {
 	const example = `{"case_number": "48213"}`
 	body, err := read[struct {
@@ -81,7 +63,7 @@ func (c calls) caseNumber(r *http.Request) (any, error) {
 	switch number := strings.TrimSpace(body.Number); {
 	case err != nil:
 		return nil, err
-	case number == "" || utf8.RuneCountInString(number) > maxCaseNumber || strings.ContainsFunc(number, unicode.IsControl):
+	case !isOneLine(number, maxCaseNumber):
 		return nil, malformed(fmt.Sprintf("a case number is one line of 1 to %d characters", maxCaseNumber), example)
 	default:
 		return c.act(r, func(id string) error { return c.actions.SetCaseNumber(id, number) })
@@ -97,9 +79,14 @@ func (c calls) callBack(r *http.Request) (any, error) {
 	if to := cmp.Or(body.To, "caller"); to != "caller" && to != "vehicle" {
 		return nil, malformed("to is caller or vehicle", example)
 	}
+	return c.begin(r, func(id string) (string, error) { return c.actions.CallBack(id, body.Position, body.To == "vehicle") })
+}
+
+// begin is act for an action that makes a new record.
+func (c calls) begin(r *http.Request, action func(id string) (string, error)) (any, error) {
 	var newID string
-	_, err = c.act(r, func(id string) (err error) {
-		newID, err = c.actions.CallBack(id, body.Position, body.To == "vehicle")
+	_, err := c.act(r, func(id string) (err error) {
+		newID, err = action(id)
 		return err
 	})
 	return map[string]string{"status": "accepted", "id": newID}, err
@@ -123,7 +110,10 @@ func (c calls) addParty(r *http.Request) (any, error) {
 
 func (c calls) transfer(r *http.Request) (any, error) {
 	const example = `{"to": "303-555-0111", "method": "conference"}`
-	body, err := read[struct{ To, Method string }](r, example)
+	body, err := read[struct {
+		By         string
+		To, Method string
+	}](r, example)
 	switch to, method := strings.TrimSpace(body.To), strings.ToLower(cmp.Or(body.Method, "conference")); {
 	case err != nil:
 		return nil, err
@@ -132,14 +122,22 @@ func (c calls) transfer(r *http.Request) (any, error) {
 	case method != "conference" && method != "refer":
 		return nil, malformed("method is conference or refer", example)
 	default:
-		return c.act(r, func(id string) error { return c.actions.Transfer(id, to, method == "refer") })
+		return c.act(r, func(id string) error { return c.actions.Transfer(id, body.By, to, method == "refer") })
 	}
 }
 
 func (c calls) release(r *http.Request) (any, error) {
-	body, err := read[struct{ Party *int }](r, `{"party": 2}`)
-	if err != nil {
+	const example = `{"by": "Ana", "mark": "accidental"}`
+	body, err := read[struct {
+		By    string
+		Mark  string
+		Party *int
+	}](r, example)
+	switch {
+	case err != nil:
 		return nil, err
+	case !isMark(body.Mark):
+		return nil, malformed("mark is accidental or test", example)
 	}
-	return c.act(r, func(id string) error { return c.actions.Release(id, body.Party) })
+	return c.act(r, func(id string) error { return c.actions.Release(id, body.By, body.Mark, body.Party) })
 }

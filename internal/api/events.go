@@ -25,7 +25,7 @@ type events struct {
 func (e events) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	after, err := e.start(r)
 	if err != nil {
-		route(func(*http.Request) (any, error) { return nil, err }).ServeHTTP(w, r)
+		fail(w, r, err)
 		return
 	}
 	select {

@@ -33,8 +33,5 @@ func (o outputs) resend(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := courier.Resend(body.ID); err != nil {
-		return nil, refusal{http.StatusConflict, err.Error()}
-	}
-	return accepted, nil
+	return conflict(courier.Resend(body.ID))
 }

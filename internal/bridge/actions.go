@@ -13,6 +13,9 @@ import (
 // Rebid asks again where a caller is: at the call's own reference, and of the ALI database.
 func (d *Daemon) Rebid(id string) error {
 	byReference := d.onDialog(id, func(dialog call.Dialog) error { return d.sip.Refetch(dialog) })
+	if byReference != nil && d.isText(id) {
+		byReference = d.Locate(id)
+	}
 	byDatabase := errors.New("the configuration has no ali_database")
 	if d.hub.clerk != nil {
 		d.hub.consult(func(now call.Moment) { byDatabase = d.hub.clerk.Rebid(id, now.Elapsed) })
@@ -26,11 +29,6 @@ func (d *Daemon) Rebid(id string) error {
 // RequestCrashData asks a vehicle to send its crash data again.
 func (d *Daemon) RequestCrashData(id string) error {
 	return d.onDialog(id, func(dialog call.Dialog) error { return d.sip.RequestCrashData(dialog) })
-}
-
-// Send types a message to a caller.
-func (d *Daemon) Send(id, text string) error {
-	return d.onDialog(id, func(dialog call.Dialog) error { return d.sip.Type(dialog, text) })
 }
 
 // QueryTTY sends the TTY greeting to a caller.
@@ -51,25 +49,37 @@ func (d *Daemon) SetCaseNumber(id, number string) error {
 }
 
 // CallBack has a position call the caller of any call, however old, and returns the new call's id.
-func (d *Daemon) CallBack(id, position string, toVehicle bool) (newID string, err error) {
+func (d *Daemon) CallBack(id, position string, toVehicle bool) (string, error) {
+	numberIn := callersNumber
+	if toVehicle {
+		numberIn = vehicleNumber
+	}
+	return d.follow(id, numberIn, func(o call.Outgoing) (call.Dialog, error) { return d.sip.CallBack(o, position) })
+}
+
+// follow begins a call of the centre's to a number in an earlier one, and returns the new record's id.
+func (d *Daemon) follow(id string, numberIn func(call.Facts) (string, error), begin func(call.Outgoing) (call.Dialog, error)) (newID string, err error) {
 	if d.sip == nil {
-		return "", errors.New("the configuration has no sip section")
+		return "", errNoSIP
 	}
 	facts, err := d.factsOf(id)
-	number := facts.Caller.Callback
-	switch {
-	case err != nil:
-	case toVehicle:
-		number, err = vehicleNumber(facts)
-	case !facts.Caller.CanCallBack:
-		err = errors.New("the call gave no number that can be called back")
-	}
 	if err != nil {
 		return "", err
 	}
-	dialog, err := d.sip.CallBack(call.Outgoing{After: id, Number: number, IncidentID: facts.IncidentID}, position)
+	number, err := numberIn(facts)
+	if err != nil {
+		return "", err
+	}
+	dialog, err := begin(call.Outgoing{After: id, Number: number, IncidentID: facts.IncidentID})
 	d.hub.consult(func(call.Moment) { newID = d.hub.tracker.IDOf(dialog) })
 	return newID, err
+}
+
+func callersNumber(facts call.Facts) (string, error) {
+	if !facts.Caller.CanCallBack {
+		return "", errors.New("the call gave no number that can be called back")
+	}
+	return facts.Caller.Callback, nil
 }
 
 // AddParty rings someone into a call. The word vehicle stands for the number that reaches it.
@@ -98,10 +108,13 @@ func vehicleNumber(facts call.Facts) (string, error) {
 }
 
 // Transfer passes a call on.
-func (d *Daemon) Transfer(id, to string, byREFER bool) error {
+func (d *Daemon) Transfer(id, by, to string, byREFER bool) error {
 	return d.onDialog(id, func(dialog call.Dialog) error {
-		if byREFER {
+		switch {
+		case byREFER:
 			return d.sip.Refer(dialog, to)
+		case d.isText(id):
+			return d.sip.TransferText(dialog, by, to)
 		}
 		return d.sip.Transfer(dialog, to)
 	})
@@ -113,10 +126,13 @@ func (d *Daemon) Hold(id string, on bool) error {
 }
 
 // Release hangs up on a call, or on one of its parties.
-func (d *Daemon) Release(id string, party *int) error {
+func (d *Daemon) Release(id, by, mark string, party *int) error {
 	return d.onDialog(id, func(dialog call.Dialog) error {
-		if party != nil {
+		switch {
+		case party != nil:
 			return d.sip.ReleaseParty(dialog, *party)
+		case mark != "" || d.isText(id):
+			return d.sip.EndText(dialog, by, mark)
 		}
 		return d.sip.Release(dialog)
 	})

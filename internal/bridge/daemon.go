@@ -41,6 +41,7 @@ type Daemon struct {
 	journal  *journal.Journal
 	hub      *hub
 	sip      *sip.Server
+	text     sip.TextSettings
 	links    []*link
 	couriers []*cad.Courier
 	stops    []func() error
@@ -48,7 +49,7 @@ type Daemon struct {
 
 // Start returns once every listener is up. A link that cannot be opened is an alarm, not an error.
 func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
-	d := &Daemon{log: log, board: health.NewBoard(log), ALI: map[string]string{}}
+	d := &Daemon{log: log, text: c.Text, board: health.NewBoard(log), ALI: map[string]string{}}
 	// Each part starts after those that it feeds, and so stops before them. The hub comes before the
 	// couriers only because it stores their cursors.
 	for _, start := range []func(*config.Config) error{d.openJournal, d.startHub, d.startCouriers, d.restoreCalls, d.startLinks, d.startSIP, d.startHTTP} {

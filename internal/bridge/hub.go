@@ -89,6 +89,9 @@ func (h *hub) Raw(transport, peer string, message []byte) {
 	h.post(arrival{input: journal.Input{Source: "sip/" + strings.ToLower(transport), Peer: peer, Bytes: message}})
 }
 
+// Sync returns once all that the SIP server has reported is stored.
+func (h *hub) Sync() { h.store(arrival{}) }
+
 // Trouble takes an alarm from the SIP server.
 func (h *hub) Trouble(subject string, err error) { h.board.Set(subject, err) }
 

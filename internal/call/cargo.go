@@ -47,6 +47,9 @@ func (e *entry) unload(c *Carried, at time.Time) {
 	e.Telematics = e.Telematics.With(c.Telematics)
 	var about Listing
 	for _, l := range c.Locations {
+		if e.Text != nil {
+			l = l.texted()
+		}
 		e.locate(l, at)
 		about = l.Listing
 	}

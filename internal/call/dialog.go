@@ -3,7 +3,7 @@ package call
 func (in *Invite) apply(t *Tracker) {
 	facts := in.Facts
 	facts.Location = in.Best()
-	r := report{Facts: &facts}
+	r := report{Facts: &facts, isText: in.IsText}
 	e := t.find(r)
 	if e == nil {
 		e = t.begin()
@@ -13,7 +13,9 @@ func (in *Invite) apply(t *Tracker) {
 	e.memo.Dialog, t.byDialog[in.Dialog] = in.Dialog, e
 	e.memo.ByPANI = e.hasSpill() && (in.Caller.Callback == "" || in.Caller.Callback != e.Caller.Callback)
 	e.queueIn(nil)
-	t.hear(e)
+	if t.hear(e); in.IsText {
+		e.Kind, e.Text = Text, &TextSession{}
+	}
 
 	e.unload(&in.Carried, t.now.Wall)
 	if late := t.lateSpill(r); late != nil && !e.hasSpill() {
@@ -47,7 +49,9 @@ func (o Outgoing) apply(t *Tracker) {
 	e := t.begin()
 	e.State, e.Outgoing, e.Dialled = Ringing, true, o.Number
 	e.learn(&Facts{CallID: o.CallID, IncidentID: o.IncidentID, Caller: Caller{Callback: o.Number}}, true)
-	e.memo.Dialog, t.byDialog[o.Dialog] = o.Dialog, e
+	if e.memo.Dialog, t.byDialog[o.Dialog] = o.Dialog, e; o.IsText {
+		e.Kind, e.Text = Text, &TextSession{}
+	}
 	t.hear(e)
 	if o.After != "" {
 		e.Linked = []Link{{o.After, CallBack}}
@@ -87,8 +91,11 @@ func (t *Tracker) amend(d Dialog, change func(*Record)) {
 
 func (typing Typing) apply(t *Tracker) {
 	t.amend(typing.Dialog, func(r *Record) {
-		r.TTY = true
+		if r.TTY = r.TTY || len(typing.Messages) == 0; typing.IsText {
+			r.Kind = Text
+		}
 		for _, m := range typing.Messages {
+			r.TTY = r.TTY || m.Via == TTY
 			r.transcribe(m)
 		}
 	})

@@ -59,8 +59,9 @@ func (r *Record) learn(f *Facts, trusted bool) {
 			*known = reported
 		}
 	}
-	// Other reports take a vehicle's call for the ordinary one that carries it.
-	if f.Kind == Telematics || f.Kind != "" && f.Kind != Unknown && r.Kind != Telematics && (trusted || r.Kind == Unknown) {
+	// Other reports take a vehicle's call, or a text, for the ordinary call that carries it.
+	isSettled := r.Kind == Telematics || r.Kind == Text
+	if f.Kind == Telematics && r.Text == nil || f.Kind != "" && f.Kind != Unknown && !isSettled && (trusted || r.Kind == Unknown) {
 		r.Kind = f.Kind
 	}
 	take(&r.CallID, f.CallID)

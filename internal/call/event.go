@@ -36,6 +36,7 @@ type Dialog string
 type Invite struct {
 	Carried
 	Test    bool
+	IsText  bool // it is a session of messages
 	Parties []Party
 }
 
@@ -45,6 +46,7 @@ type Outgoing struct {
 	After              string // the id of the call that it follows
 	Number             string
 	CallID, IncidentID string
+	IsText             bool
 }
 
 // Attendance says who is on a dialog's call, whenever that changes.
@@ -90,9 +92,10 @@ type Hangup struct {
 type Typing struct {
 	Dialog   Dialog
 	Messages []Message
+	IsText   bool // the tones are a carrier's, for a texter
 }
 
-// Sending is a message to a dialog's caller that is new, or whose delivery has moved on.
+// Sending is a whole message that is new, or whose delivery has moved on.
 type Sending struct {
 	Dialog Dialog
 	Message

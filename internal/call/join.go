@@ -14,7 +14,8 @@ const longestCall = 12 * time.Hour
 // report is a spill or an INVITE, seen as evidence of a call's identity.
 type report struct {
 	*Facts
-	spill *Spill // nil for an INVITE
+	spill  *Spill // nil for an INVITE
+	isText bool   // an INVITE of a text session
 }
 
 // find returns the call that a report belongs to, or nil if there is none or it is not sure which.
@@ -120,6 +121,9 @@ func (e *entry) admits(r report) bool {
 }
 
 func (e *entry) contradicts(r report) bool {
+	if (e.Text != nil || r.isText) && e.Kind != r.Kind {
+		return true // one phone can text while it is on a call
+	}
 	if ours, theirs := e.Caller.PANI, r.Caller.PANI; ours != "" && theirs != "" && ours != theirs {
 		return true
 	}

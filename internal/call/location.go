@@ -25,6 +25,7 @@ type Location struct {
 	Address        Address `json:"address,omitzero"`
 	Shape          *Shape  `json:"shape,omitempty"` // as it came, where that was more than a point or a circle
 
+	Centroid bool `json:"centroid,omitempty"` // it is the middle of a cell's sector
 	Inferred bool `json:"inferred,omitempty"` // whose it is, or how it was read, is a guess
 	Damaged  bool `json:"damaged,omitempty"`  // from a frame that failed its check or was cut
 

@@ -32,13 +32,14 @@ type Record struct {
 	UpdatedAt  time.Time `json:"updated_at,omitzero"`
 
 	Facts
-	Locations  []Location `json:"locations,omitempty"`
-	Parties    []Party    `json:"parties,omitempty"`
-	Transcript []Message  `json:"transcript,omitempty"`
-	Transfers  []Transfer `json:"transfers,omitempty"`
-	Linked     []Link     `json:"linked,omitempty"`
-	Warnings   []string   `json:"warnings,omitempty"`
-	CDR        string     `json:"cdr,omitempty"` // its block of the call detail record
+	Locations  []Location   `json:"locations,omitempty"`
+	Parties    []Party      `json:"parties,omitempty"`
+	Text       *TextSession `json:"text,omitempty"`
+	Transcript []Message    `json:"transcript,omitempty"`
+	Transfers  []Transfer   `json:"transfers,omitempty"`
+	Linked     []Link       `json:"linked,omitempty"`
+	Warnings   []string     `json:"warnings,omitempty"`
+	CDR        string       `json:"cdr,omitempty"` // its block of the call detail record
 }
 
 // Facts is the part of a record that the network reports, and that a later report may improve.

@@ -6,7 +6,7 @@ import (
 )
 
 func (s *Spill) apply(t *Tracker) {
-	e := t.find(report{&s.Facts, s})
+	e := t.find(report{Facts: &s.Facts, spill: s})
 	if e == nil {
 		e = t.begin()
 	}

@@ -120,7 +120,7 @@ func (s *Summary) identity() report {
 		spill.Caller.Callback = cmp.Or(spill.Caller.Callback, s.Caller.Callback)
 		spill.Caller.PANI = cmp.Or(spill.Caller.PANI, s.Caller.PANI)
 	}
-	return report{&spill.Facts, &spill}
+	return report{Facts: &spill.Facts, spill: &spill}
 }
 
 // tellsOf reports whether a block may be a call's, given how far apart in time they seem.

@@ -287,7 +287,7 @@ func TestOneCallOneRecord(t *testing.T) {
 
 func TestRecordOfAWholeCall(t *testing.T) {
 	typed := func(turn int, text string) Typing {
-		return Typing{"a", []Message{{From: RoleCaller, Via: TTY, Turn: turn, Text: text}}}
+		return Typing{Dialog: "a", Messages: []Message{{From: RoleCaller, Via: TTY, Turn: turn, Text: text}}}
 	}
 	c := newCentre().play(
 		invite("a", ann, ""), time.Second, Attendance{Dialog: "a"}, phaseI("01", ann, pani1), phaseI("01", ann, pani1),

@@ -50,6 +50,8 @@ func status(r *call.Record) string {
 	return words.Join("; ",
 		when(r.Test, "Test call"),
 		when(r.Abandoned, "Abandoned"),
+		when(r.Text != nil && r.Text.Bounced, "Told to make a voice call"),
+		when(r.Text != nil && r.Text.Accidental, "Accidental"),
 		when(r.Held, "On hold"),
 		when(r.TTY, "TTY"),
 		when(r.Silent, "Silent"),
@@ -62,7 +64,7 @@ func (d *draft) addTurn(i int, m call.Message) {
 	if m.Text == "" {
 		return
 	}
-	about := words.Join(", ", string(m.From), string(m.Via), string(m.Delivery), stampIfKnown(m.At))
+	about := words.Join(", ", words.Join(" ", string(m.From), m.Name), when(m.Private, "private"), string(m.Via), string(m.Delivery), stampIfKnown(m.At))
 	d.addNote(fmt.Sprint("turn", i), "Transcript ("+about+")", m.Text+when(m.Alternate != "", " [or: "+m.Alternate+"]"))
 }
 

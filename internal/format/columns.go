@@ -96,10 +96,13 @@ func hasPoint(l call.Location) bool { return l.Lat != 0 || l.Lon != 0 }
 
 func turn(m call.Message) string {
 	said := string(m.From) + ": " + m.Text
+	if m.Private {
+		said = string(m.From) + " (private): " + m.Text
+	}
 	if m.Alternate != "" {
 		said += " (or perhaps: " + m.Alternate + ")"
 	}
-	if m.Delivery != "" && m.Delivery != call.Sent {
+	if m.Delivery == call.Queued || m.Delivery == call.Failed {
 		said += " (" + string(m.Delivery) + ")"
 	}
 	return said

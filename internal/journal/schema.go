@@ -14,7 +14,7 @@ var migrations = []string{`
 	CREATE TABLE inputs (          -- what arrived, before anything was made of it
 		seq    INTEGER PRIMARY KEY,
 		at     INTEGER NOT NULL,   -- Unix nanoseconds
-		source TEXT NOT NULL,      -- ali/NAME, sip/udp, sip/tcp or sip/tls
+		source TEXT NOT NULL,      -- ali/NAME, sip/udp, sip/tcp, sip/tls or sip/msrp
 		peer   TEXT NOT NULL,
 		bytes  BLOB NOT NULL
 	) STRICT;

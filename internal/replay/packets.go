@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"bytes"
 	"errors"
 	"slices"
 	"time"
@@ -77,7 +78,7 @@ func (n *network) Stream(flow pcap.Flow) pcap.Stream {
 	return &unknownStream{network: n, flow: flow}
 }
 
-// unknownStream is TCP that has yet to show whether it is SIP, spills or neither. Ports say nothing:
+// unknownStream is TCP that has yet to show whether it is SIP, MSRP, spills or none. Ports say nothing:
 // sites choose their own.
 type unknownStream struct {
 	*network
@@ -108,6 +109,8 @@ func (s *unknownStream) Data(p []byte) {
 		return // no line or frame can have ended
 	}
 	switch {
+	case sip.SniffChat(s.head) && !bytes.Contains(s.head[:max(bytes.Index(s.head, []byte("MSRP ")), 0)], []byte("SIP/2.0")):
+		s.known = s.monitor.ChatStream()
 	case sip.Sniff(s.head):
 		s.known = s.monitor.Stream(s.flow.From, s.flow.To)
 	case ali.Sniff(s.head):

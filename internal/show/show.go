@@ -53,6 +53,8 @@ func Place(r *call.Record) string {
 		return Safe("UNCONFIRMED: " + words.Join("; ", Address(l.Address), fix))
 	case l.Describes == call.OfCaller:
 		return Safe(words.Join("; ", Address(l.Address), fix))
+	case l.Centroid:
+		return Safe("CELL CENTROID ONLY: " + words.Join("; ", tower, fix))
 	case fix != "" || tower != "":
 		return Safe("TOWER ONLY: " + words.Join("; ", tower, fix))
 	}

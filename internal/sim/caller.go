@@ -235,6 +235,15 @@ func (c *Caller) Connect() error {
 	return c.Send(c.Request("ACK", ""))
 }
 
+// Text sends a SIP MESSAGE, and returns when it has been taken.
+func (c *Caller) Text(text string, headers ...string) error {
+	if err := c.Send(strings.Replace(Attach(c.Request("MESSAGE", text), headers), "application/sdp", "text/plain", 1)); err != nil {
+		return err
+	}
+	_, err := c.Await(200, "MESSAGE")
+	return err
+}
+
 // GiveUp cancels a call that is ringing.
 func (c *Caller) GiveUp() error {
 	if _, err := c.Ask("CANCEL", "", 200); err != nil {

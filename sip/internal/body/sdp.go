@@ -60,9 +60,6 @@ func (s *Session) HasMedia() bool { return s.HasAudio() || s.Text != nil || s.Ch
 
 var kinds = map[string]string{"video": "video", "image": "fax", "text": "real-time text", "message": "text messages"}
 
-// Others returns what the session has beside audio, in words for a person.
-func (s *Session) Others() []string { return s.others }
-
 // Unusable returns what the session has beside audio, Text and Chat, in words for a person.
 func (s *Session) Unusable() (found []string) {
 	taken := map[string]bool{kinds["text"]: s.Text != nil, kinds["message"]: s.Chat != nil}

@@ -56,6 +56,17 @@ func (t *Typist) Add(m Message) {
 	t.queue = append(t.queue, m)
 }
 
+// Relay queues another party's words, as a message with no id. Those that wait go out in one burst,
+// and past five minutes' worth they are dropped.
+func (t *Typist) Relay(words string) {
+	const most = 1800
+	if last := len(t.queue) - 1; last < 0 || t.queue[last].ID != 0 || last == 0 && t.tones != nil {
+		t.Add(Message{Text: words})
+	} else if len(t.queue[last].Text) < most {
+		t.queue[last].Text += " " + words
+	}
+}
+
 // wait begins by listening, since nothing is measured while there is nothing to send.
 func (t *Typist) wait() { t.since, t.toneAt = t.now, max(t.toneAt, t.now-afterTone/2) }
 

@@ -1,0 +1,237 @@
+package sip
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"net/http"
+	"strconv"
+	"time"
+
+	sipgo "github.com/emiago/sipgo/sip"
+
+	"spillway/internal/call"
+	"spillway/sip/internal/body"
+	"spillway/sip/internal/chat"
+)
+
+// This file has texts by SIP MESSAGE (RFC 3428), which has no sessions of its own.
+
+const (
+	plainText = "text/plain;charset=UTF-8"
+	// maxPages bounds the messages of all senders in 32 s. Further ones get 503.
+	maxPages = 100_000
+)
+
+// page is one MESSAGE, for as long as it may be sent again.
+type page struct {
+	taken   chan struct{}
+	refusal error
+}
+
+func (p *page) answer(refusal error) {
+	p.refusal = refusal
+	close(p.taken)
+}
+
+// isPage reports whether a request is a MESSAGE outside any call. One that comes just after its call is a text all the same.
+func isPage(request *sipgo.Request, l *leg) bool {
+	return request.Method == sipgo.MESSAGE && (l == nil || l.gone.Load())
+}
+
+func pageKey(request *sipgo.Request) string {
+	return fmt.Sprint(keyOf(request), request.CSeq().SeqNo, sha256.Sum256(request.Body()))
+}
+
+// senderOf is what gathers messages into a session. Two who give no name are not one sender.
+func senderOf(request *sipgo.Request) string {
+	caller := identify(identities(request))
+	return cmp.Or(chat.Identity(caller.Callback), chat.Identity(addresses(request, "From")[0].URI), request.CallID().Value())
+}
+
+func messageOf(request *sipgo.Request) chat.Incoming {
+	sent, _ := http.ParseTime(valueOf(request, "Date")) // zero if there is none
+	return chat.Incoming{Type: contentTypeOf(request), Content: request.Body(), Sent: sent}
+}
+
+// takePage starts a MESSAGE on its way, in the order of arrival, unless it has come before.
+func (s *Server) takePage(request *sipgo.Request) {
+	key, p := pageKey(request), &page{taken: make(chan struct{})}
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	if s.pages[key] != nil || len(s.pages) == maxPages || s.isOurs(request.CallID().Value()) {
+		return
+	}
+	s.pages[key] = p
+	time.AfterFunc(sipgo.Timer_J, func() {
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		delete(s.pages, key)
+	})
+	s.forward(request.Clone(), p)
+}
+
+var errFlood = errors.New("messages are coming too fast")
+
+// forward gives a MESSAGE to its sender's session, or to a new one. It needs the lock.
+func (s *Server) forward(request *sipgo.Request, p *page) {
+	sender := senderOf(request)
+	c := s.pagers[sender]
+	switch {
+	case c != nil && c.isFull():
+		p.answer(errFlood)
+	case c != nil && c.post(func() { c.takeNextPage(request, p) }):
+	default:
+		if c = s.open(func(c *conference) { c.takeFirstPage(request, p) }); c == nil {
+			p.answer(errNotUp)
+			return
+		}
+		s.pagers[sender], c.sender = c, sender
+	}
+}
+
+func (c *conference) takeFirstPage(request *sipgo.Request, p *page) {
+	s := c.server
+	in, load := s.rules.describe(c.id, request)
+	c.begin(in, 0)
+	if !s.admitText(c, nil) {
+		c.warn("refused with 503: %s", s.tooManyTexts())
+		c.end(call.Hangup{Reason: call.Refused})
+		p.answer(errors.New(s.tooManyTexts()))
+		return
+	}
+	c.mark(0, call.Connected)
+	c.pager = s.pagerBack(request, in.Caller.Callback)
+	c.converse(chat.Terms{HasCommands: s.rules.Text.CommandsByMessage, Referred: isReferred(request)}, s.rules.readerFor(request))
+	c.fetch(load.references)
+	c.takeMessage(messageOf(request), p.answer)
+}
+
+func (s *Server) tooManyTexts() string {
+	return fmt.Sprintf("%d text sessions are open already (text.max_sessions)", s.rules.Text.MaxSessions)
+}
+
+func (c *conference) takeNextPage(request *sipgo.Request, p *page) {
+	s := c.server
+	if c.over { // it has just ended, and this begins the next
+		s.mu.Lock()
+		defer s.mu.Unlock()
+		s.forward(request, p)
+		return
+	}
+	load := s.rules.unload(c.id, request)
+	if !load.isEmpty() {
+		c.report(load.Carried)
+	}
+	c.fetch(load.references)
+	c.takeMessage(messageOf(request), p.answer)
+}
+
+// answerPage waits for what became of a MESSAGE.
+func (s *Server) answerPage(t transaction) {
+	s.takePage(t.request) // in case its call has ended since it arrived
+	s.mu.Lock()
+	p := s.pages[pageKey(t.request)]
+	s.mu.Unlock()
+	refusal := errNotUp
+	if p != nil {
+		select {
+		case <-p.taken:
+			refusal = p.refusal
+		case <-time.After(sipgo.Timer_F):
+		}
+	}
+	t.answerMessage(refusal)
+}
+
+func (t transaction) answerMessage(refusal error) {
+	if refusal == nil {
+		t.reply(sipgo.StatusOK)
+	} else {
+		t.reply(sipgo.StatusServiceUnavailable, sipgo.NewHeader("Warning", refusalPrefix+strconv.Quote(refusal.Error())))
+	}
+}
+
+// messaged takes a MESSAGE within a call.
+func (l *leg) messaged(t transaction) {
+	c := l.conf
+	if !l.seeksHelp() {
+		t.reply(sipgo.StatusForbidden)
+		return
+	}
+	if c.chat == nil {
+		c.converse(chat.Terms{Beside: true}, chat.NewReader(&l.server.rules.Text.Rules, l.party.URI, l.party.Number))
+	}
+	l.unload(t.request)
+	c.takeMessage(messageOf(t.request), t.answerMessage)
+}
+
+// pager sends a session's messages, each when the last has been answered.
+type pager struct {
+	server  *Server
+	from    sipgo.FromHeader
+	target  Target
+	way     *way // nil to find it from the target
+	earlier chan struct{}
+}
+
+// pagerBack answers through the site's gateway if it has one, and otherwise the way that a MESSAGE came.
+func (s *Server) pagerBack(request *sipgo.Request, number string) *pager {
+	if s.rules.Text.Gateway.IsValid() && call.Dialable(number) {
+		return s.pagerTo(number)
+	}
+	return &pager{server: s, from: sipgo.FromHeader{Address: request.To().Address}, target: Target{request.From().Address}, way: new(s.wayBack(request))}
+}
+
+func (s *Server) pagerTo(number string) *pager {
+	return &pager{server: s, from: sipgo.FromHeader{Address: sipgo.Uri{User: cmp.Or(string(s.settings.Number), "911")}}, target: s.rules.Text.Gateway.dialling(number)}
+}
+
+func (p *pager) send(text string, tell func(call.Delivery)) {
+	earlier, done := p.earlier, make(chan struct{})
+	p.earlier = done
+	p.server.start(func() {
+		defer close(done)
+		if earlier != nil {
+			<-earlier
+		}
+		tell(deliveryOf(p.ask(text)))
+	})
+}
+
+func (p *pager) ask(text string) *sipgo.Response {
+	s, w := p.server, p.way
+	if w == nil {
+		ctx, cancel := context.WithTimeout(s.parting, answerWait)
+		defer cancel()
+		found, err := s.wayTo(ctx, p.target)
+		if w = &found; err != nil {
+			return nil
+		}
+	}
+	d := s.dialogTo(p.target, *w, s.newCallID(), p.from, false)
+	if p.way != nil {
+		d.from.Address = p.from.Address
+	}
+	d.from.Params.Add("tag", newTag())
+	request := d.request(sipgo.MESSAGE, sipgo.NewHeader("Priority", "emergency"), sipgo.NewHeader(legHeader, legLabel{of: d.callID}.String()))
+	return s.ask(d, withText(request, text), sipgo.Timer_F)
+}
+
+func withText(request *sipgo.Request, text string) *sipgo.Request {
+	setBody(request, body.Part{Type: plainText, Content: []byte(text)})
+	return request
+}
+
+// deliveryOf reads a response to a MESSAGE, where 202 says only that it is on its way (RFC 3428 section 7).
+func deliveryOf(response *sipgo.Response) call.Delivery {
+	switch {
+	case response == nil || !response.IsSuccess():
+		return call.Failed
+	case response.StatusCode == sipgo.StatusOK:
+		return call.Delivered
+	}
+	return call.Sent
+}
