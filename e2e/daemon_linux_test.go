@@ -71,6 +71,7 @@ type daemon struct {
 	dir     string
 	within  []string // a command that runs it
 	cmd     *exec.Cmd
+	kills   int               // each may tear a line
 	logged  chan struct{}     // closed at the end of the log
 	address map[string]string // by link name, cad/NAME, sip/udp, sip/tcp and http
 
@@ -148,7 +149,9 @@ func (d *daemon) run() {
 
 // signal ends the daemon, and returns how it exited.
 func (d *daemon) signal(s syscall.Signal) error {
-	must(d, d.cmd.Process.Signal(s))
+	if must(d, d.cmd.Process.Signal(s)); s == syscall.SIGKILL {
+		d.kills++
+	}
 	<-d.logged
 	return d.cmd.Wait()
 }
@@ -219,10 +222,15 @@ func (d *daemon) expectAlarms(want ...string) {
 func (d *daemon) delivered() (revisions []call.Record) {
 	content, err := os.ReadFile(filepath.Join(d.dir, "calls.jsonl"))
 	must(d, err)
+	torn := 0
 	for line := range strings.Lines(string(content)) {
 		var r call.Record
-		if strings.HasSuffix(line, "\n") {
-			must(d, json.Unmarshal([]byte(line), &r))
+		switch err := json.Unmarshal([]byte(line), &r); {
+		case !strings.HasSuffix(line, "\n"):
+		case err != nil && torn < d.kills && strings.Count(line, `{"schema":`) <= 1:
+			torn++
+		default:
+			must(d, err)
 			revisions = append(revisions, r)
 		}
 	}
