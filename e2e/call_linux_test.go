@@ -119,7 +119,10 @@ func TestDemo(t *testing.T) {
 	cmd.Env = append(os.Environ(), "TMPDIR="+cmd.Dir)
 	out, err := cmd.CombinedOutput()
 	must(t, err)
-	for _, want := range []string{"1204 W LARKSPUR LN", "TOWER ONLY", "within 12 m", "abandoned", "54 km/h", `"text":"FIRE AT 41 ELM ST GA"`} {
+	for _, want := range []string{
+		"1204 W LARKSPUR LN", "TOWER ONLY", "within 12 m", "abandoned", "54 km/h", `"text":"FIRE AT 41 ELM ST GA"`,
+		"someone is in my house", "Call taker Ana, SMS, delivered", "within 14 m",
+	} {
 		if !strings.Contains(string(out), want) {
 			t.Errorf("the demo does not show %q:\n%s", want, out)
 		}

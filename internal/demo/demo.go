@@ -21,6 +21,7 @@ const configuration = `
 ali: [{name: cpe, port: "tcp-listen://127.0.0.1:0", ack: true}]
 sip: {listen: "udp://127.0.0.1:0", positions: [{name: "04", uri: "%s"}], probe_every: 1h, domain: psap.example}
 telematics: {accept_crash_data: true}
+text: {presets: [{name: where, text: "9-1-1, where is your emergency?"}]}
 cad: [{name: log, type: jsonl, path: calls.jsonl}]
 http: {listen: "127.0.0.1:0"}
 `
@@ -50,7 +51,7 @@ func Run(ctx context.Context, out io.Writer, serve bool) (err error) {
 	}
 	defer func() { err = errors.Join(err, daemon.Stop()) }()
 
-	s := &stage{ctx: ctx, out: out, desk: desk, sip: daemon.SIP[0].Addr.String()}
+	s := &stage{ctx: ctx, out: out, desk: desk, sip: daemon.SIP[0].Addr.String(), api: fmt.Sprint("http://", daemon.HTTP)}
 	if s.cpe, err = sim.DialCPE(strings.TrimPrefix(daemon.ALI["cpe"], "tcp-listen://")); err != nil {
 		return err
 	}

@@ -16,6 +16,7 @@ var scenes = []struct {
 	{"A mobile, found more closely by a rebid", mobile},
 	{"A caller who hangs up before anyone answers", hangUp},
 	{"A crash, reported by the car", crash},
+	{"A text from someone who cannot speak", textSession},
 	{"A deaf caller, typing on a TTY", ttyCaller},
 }
 

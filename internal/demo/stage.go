@@ -24,6 +24,7 @@ type stage struct {
 	cpe     *sim.CPE
 	desk    *sim.Phone
 	sip     string
+	api     string
 	records records
 	callers []*sim.Caller
 	err     error
@@ -95,10 +96,10 @@ func (s *stage) pause() {
 	}
 }
 
-func (s *stage) watch(test func(*call.Record) bool) {
+func (s *stage) watch(test func(*call.Record) bool) *call.Record {
 	r := s.await(test)
 	if r == nil {
-		return
+		return nil
 	}
 	s.print("      revision %d: %s, %s, desk %s, call back %s\n        where: %s\n",
 		r.Revision, show.State(r), strings.Replace(string(r.Kind), string(call.Unknown), "kind unknown", 1),
@@ -107,6 +108,7 @@ func (s *stage) watch(test func(*call.Record) bool) {
 		s.print("        crash: %s\n", crash)
 	}
 	s.pause()
+	return r
 }
 
 // watchTyping shows the transcript a word at a time, until it is whole.
