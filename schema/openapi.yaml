@@ -556,7 +556,7 @@ paths:
       responses:
         "200":
           description: The transcript.
-          content: {text/plain: {schema: {type: string}}}
+          content: {"text/plain; charset=utf-8": {schema: {type: string}}}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "500": {$ref: "#/components/responses/Failed"}

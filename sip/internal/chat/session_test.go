@@ -141,8 +141,8 @@ func TestOwnership(t *testing.T) {
 	d.mayNot(d.Claim("Ben", true), "only a supervisor")
 	d.may(d.Watch("Ben", true))
 	d.mayNot(d.Say("Ben", "Hello", false), "Ana has")
-	d.mayNot(d.Session.End("Ben", ""), "Ana has")
-	d.mayNot(d.Session.End("", ""), "only Ana")
+	d.mayNot(d.End("Ben", ""), "Ana has")
+	d.mayNot(d.End("", ""), "only Ana")
 	d.mayNot(d.Transfer("Ana", "North"), "would reach the texter")
 
 	d.may(d.SignOff("Ana"))
@@ -151,7 +151,7 @@ func TestOwnership(t *testing.T) {
 	}
 	d.may(d.Claim("Ben", false))
 	d.may(d.Claim("Sue", true))
-	d.may(d.Session.End("Sue", "accidental"))
+	d.may(d.End("Sue", "accidental"))
 	d.after(0, "Closed.")
 	if r := d.record; r.EndReason != call.Released || !r.Text.Accidental || r.Text.Owner != "Sue" || len(r.Text.Watchers) > 0 {
 		t.Errorf("the record is %+v, %+v", r, r.Text)
@@ -182,10 +182,10 @@ func TestTransferAndPrivateChat(t *testing.T) {
 	d.from(texter, "#P North here")
 	d.from("sip:gateway@tcc.example", "Transfer pending")
 	d.mayNot(d.Say("Ana", "He is armed", true), "would reach the texter")
-	d.mayNot(d.Session.End("Ana", ""), "North has not written")
+	d.mayNot(d.End("Ana", ""), "North has not written")
 	d.from("sip:n1@tcc.example", "#P We have it")
 	d.may(d.Say("Ana", "He is armed", true))
-	d.may(d.Session.End("Ana", ""))
+	d.may(d.End("Ana", ""))
 	d.after(0, "#P He is armed", "North: 555-0111")
 	d.reads("caller:#T N1|system:To North.|system*:#T N1|caller:#P North here|agency:Transfer pending|agency*:We have it|call_taker*:He is armed|system:North: 555-0111")
 	if r := d.record; r.EndReason != call.Transferred || len(r.Transfers) != 1 {
