@@ -11,15 +11,22 @@ import (
 
 // connect opens one connection for writing.
 func connect(path, options string) (*sql.DB, error) {
-	// SQLite would make a new file readable by all, and its side files take the same mode.
-	// An existing file is left unopened, since closing it would drop this process's locks on it.
+	if err := create(path); err != nil {
+		return nil, err
+	}
+	return dial(path, options, 1)
+}
+
+// create makes a file if there is none. SQLite would make it readable by all, and its side files take the same mode.
+// An existing file is left unopened, since closing it would drop this process's locks on it.
+func create(path string) error {
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE|os.O_EXCL, 0o600)
 	if err == nil {
 		file.Close()
 	} else if !errors.Is(err, os.ErrExist) {
-		return nil, explain(err)
+		return explain(err)
 	}
-	return dial(path, options, 1)
+	return nil
 }
 
 func dial(path, options string, connections int) (*sql.DB, error) {

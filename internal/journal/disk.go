@@ -66,6 +66,10 @@ func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
 		d.doomed = d.doomed || replace
 		return m
 	}
+	if d.file == nil && hasLostCommits(d.path) {
+		replace = true
+		_ = create(d.path) // so that a log with no database is kept under an alarm too
+	}
 	found, missing := os.Stat(d.path)
 	kept := ""
 	if d.doomed = d.doomed || replace || d.isStrange && missing == nil && found.Size() > 0; d.doomed {
@@ -172,7 +176,7 @@ func (d *disk) isOverwritten() bool {
 	if log, err := os.Open(d.path + "-wal"); err == nil { // it holds none of SQLite's locks, which a close would drop
 		defer log.Close()
 		var magic [4]byte
-		if _, err := log.ReadAt(magic[:], 0); err == nil && string(magic[:3]) != "\x37\x7f\x06" {
+		if _, err := log.ReadAt(magic[:], 0); err == nil && string(magic[:3]) != logMagic {
 			return true
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"math"
+	"os"
 
 	"spillway/internal/call"
 )
@@ -29,7 +30,7 @@ type salvage struct {
 func (d *disk) salvage(path string, floor int64) (s salvage) {
 	s.lostCursors = true
 	var old Reader
-	if old.open(path) != nil {
+	if file, err := os.Stat(path); err != nil || file.Size() == 0 || old.open(path) != nil { // SQLite would delete an empty file's log
 		return s
 	}
 	defer old.Close() //nolint:errcheck // it was only read
