@@ -21,6 +21,7 @@ const damagedMark = ".damaged-"
 // disk is the journal's files, as its writer has them.
 type disk struct {
 	dir, path string
+	folder    *os.File // locked; nil where the system cannot
 	lock      *sql.DB
 	lockFile  os.FileInfo
 	writer    *sql.DB // nil while it cannot be opened
@@ -95,8 +96,25 @@ func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
 	return m
 }
 
-// takeLock holds SQLite's own lock on an empty database: it works on every system, and dies with the process.
+var errInUse = mistake{errors.New("another Spillway is using this folder: stop it, or choose another data_dir")}
+
+// takeLock keeps other daemons out of the folder that is now at the path.
 func (d *disk) takeLock() (err error) {
+	if err := os.MkdirAll(d.dir, 0o700); err != nil {
+		return explain(err)
+	}
+	held, _ := d.folder.Stat() // neither is the same as any file if it fails
+	if now, _ := os.Stat(d.dir); !os.SameFile(now, held) {
+		d.folder.Close()
+		if d.folder, err = lockFolder(d.dir); err != nil {
+			return err
+		}
+	}
+	return d.takeLockFile()
+}
+
+// takeLockFile holds SQLite's own lock on an empty database: it works on every system, and dies with the process.
+func (d *disk) takeLockFile() (err error) {
 	path := filepath.Join(d.dir, "lock")
 	if now, err := os.Stat(path); d.lock != nil && err == nil && os.SameFile(now, d.lockFile) {
 		return nil
@@ -104,9 +122,6 @@ func (d *disk) takeLock() (err error) {
 	if d.lock != nil { // the folder has been removed, or another disk mounted on it
 		_ = d.lock.Close()
 		d.lock = nil
-	}
-	if err := os.MkdirAll(d.dir, 0o700); err != nil {
-		return explain(err)
 	}
 	db, err := connect(path, "_pragma=locking_mode(EXCLUSIVE)&_pragma=journal_mode(OFF)")
 	if err != nil {
@@ -120,9 +135,9 @@ func (d *disk) takeLock() (err error) {
 	_ = db.Close()
 	switch {
 	case codeOf(err) == sqlite3.SQLITE_BUSY:
-		return mistake{errors.New("another Spillway is using this folder: stop it, or choose another data_dir")}
+		return errInUse
 	case isDamage(err) && os.Truncate(path, 0) == nil: // it holds nothing
-		return d.takeLock()
+		return d.takeLockFile()
 	}
 	if file, denied := os.Open(path); errors.Is(denied, fs.ErrPermission) {
 		return mistake{errors.New("the folder is another user's: run as that user, or choose another data_dir")}
@@ -224,6 +239,9 @@ func (d *disk) close() error {
 	err := d.closeWriter()
 	if d.lock != nil {
 		err, d.lock = errors.Join(err, d.lock.Close()), nil
+	}
+	if d.folder != nil {
+		err, d.folder = errors.Join(err, d.folder.Close()), nil
 	}
 	return err
 }

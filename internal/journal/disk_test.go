@@ -2,6 +2,7 @@ package journal
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -105,6 +106,18 @@ func TestRemovedFolderIsMadeAgain(t *testing.T) {
 	must(t, j.Close())
 	if restored := open(t, dir).Restored(); len(restored) != 2 {
 		t.Errorf("%d open calls were stored", len(restored))
+	}
+}
+
+func TestFolderStaysLockedWithoutItsLockFile(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file cannot be removed")
+	}
+	dir := t.TempDir()
+	open(t, dir)
+	must(t, os.Remove(filepath.Join(dir, "lock")))
+	if _, err := Open(dir); !errors.Is(err, errInUse) {
+		t.Errorf("a second daemon gets %v", err)
 	}
 }
 
