@@ -11,6 +11,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"golang.org/x/time/rate"
 )
 
 // MaxConnections bounds a hub's connections, those that it accepts and those that it makes.
@@ -28,7 +30,7 @@ type Config struct {
 	Server, Client *tls.Config
 	// Allows reports whether an address may connect to us. Without it none may.
 	Allows func(netip.Addr) bool
-	// Raw, if set, is given each received frame but keep-alives. It may block briefly, and may keep
+	// Raw, if set, is given each received frame but keep-alives and floods. It may block briefly, and may keep
 	// the frame but not change it.
 	Raw func(peer netip.AddrPort, frame []byte)
 	// Guard, if set, runs work and recovers a panic.
@@ -44,6 +46,7 @@ type Hub struct {
 	closing        context.Context
 	cancel         context.CancelFunc
 	running        sync.WaitGroup
+	strays         *rate.Limiter
 
 	mu          sync.Mutex // taken after a session's, and after a connection's
 	listeners   []net.Listener
@@ -55,7 +58,7 @@ type Hub struct {
 
 // NewHub returns a hub that does not listen yet.
 func NewHub(config Config) *Hub {
-	h := &Hub{config: config, maxConnections: MaxConnections, sessions: map[string]*Session{}, connections: map[*connection]struct{}{}}
+	h := &Hub{config: config, maxConnections: MaxConnections, strays: newAllowance(), sessions: map[string]*Session{}, connections: map[*connection]struct{}{}}
 	h.closing, h.cancel = context.WithCancel(context.Background())
 	return h
 }
@@ -148,13 +151,11 @@ func (h *Hub) Close() {
 
 // route hands a frame to its session, or refuses it.
 func (h *Hub) route(c *connection, f Frame) {
-	if h.config.Raw != nil && !f.isKeepAlive() {
-		h.guard(func() { h.config.Raw(c.peer, f.raw) })
-	}
 	s := h.find(c, f.ToPath)
 	if s == nil && f.Method == "" { // some peers answer with the paths as they got them
 		s = h.find(c, f.FromPath)
 	}
+	h.keep(c, s, f)
 	switch status := screen(f); {
 	case status == 0:
 		if s != nil {
@@ -168,6 +169,22 @@ func (h *Hub) route(c *connection, f Frame) {
 		c.reply(f.response(status))
 	default:
 		s.take(c, f)
+	}
+}
+
+// newAllowance is for the raw frames of one session, in bytes: far more than people write, and too
+// few for a flood to fill a disk or delay other sessions.
+func newAllowance() *rate.Limiter { return rate.NewLimiter(16<<10, 2<<20) }
+
+// keep gives a frame to Raw, within its session's allowance. Frames for no session share one.
+func (h *Hub) keep(c *connection, s *Session, f Frame) {
+	const leastCost = 2 << 10
+	allowance := h.strays
+	if s != nil {
+		allowance = s.allowance
+	}
+	if h.config.Raw != nil && !f.isKeepAlive() && allowance.AllowN(time.Now(), max(len(f.raw), leastCost)) {
+		h.guard(func() { h.config.Raw(c.peer, f.raw) })
 	}
 }
 

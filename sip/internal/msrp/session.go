@@ -8,6 +8,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"golang.org/x/time/rate"
 )
 
 // Peer is what an offer and its answer have settled about the far end.
@@ -25,7 +27,8 @@ type Session struct {
 	secure   bool
 	receive  func(m Message, respond func(status int))
 
-	receiving sync.Mutex // keeps the order of arrival while two connections overlap; taken before mu
+	allowance *rate.Limiter // for its raw frames
+	receiving sync.Mutex    // keeps the order of arrival while two connections overlap; taken before mu
 
 	mu     sync.Mutex
 	closed bool
@@ -56,7 +59,7 @@ func (h *Hub) Open(advertised netip.AddrPort, secure bool, receive func(m Messag
 	if secure {
 		scheme = "msrps"
 	}
-	s := &Session{hub: h, id: rand.Text(), secure: secure, receive: receive, verdicts: map[string]*verdict{}}
+	s := &Session{hub: h, id: rand.Text(), secure: secure, receive: receive, allowance: newAllowance(), verdicts: map[string]*verdict{}}
 	s.path = fmt.Sprintf("%s://%s/%s;tcp", scheme, netip.AddrPortFrom(advertised.Addr().Unmap().WithZone(""), advertised.Port()), s.id)
 	h.mu.Lock()
 	defer h.mu.Unlock()
