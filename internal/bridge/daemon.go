@@ -29,6 +29,9 @@ import (
 // output still owes then stays in the journal for the next start.
 const stopGrace = 3 * time.Second
 
+// journalCheck is how often the journal is asked for what a failing disk has left to be dealt with.
+const journalCheck = 250 * time.Millisecond
+
 // Daemon is Spillway at work.
 type Daemon struct {
 	// Where it listens, with the real port in place of a 0.
@@ -52,7 +55,7 @@ func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
 	d := &Daemon{log: log, text: c.Text, board: health.NewBoard(log), ALI: map[string]string{}}
 	// Each part starts after those that it feeds, and so stops before them. The hub comes before the
 	// couriers only because it stores their cursors.
-	for _, start := range []func(*config.Config) error{d.openJournal, d.startHub, d.startCouriers, d.restoreCalls, d.startLinks, d.startSIP, d.startHTTP} {
+	for _, start := range []func(*config.Config) error{d.openJournal, d.startHub, d.startCouriers, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
 		if err := start(c); err != nil {
 			return nil, errors.Join(err, d.Stop())
 		}
@@ -138,13 +141,31 @@ func (d *Daemon) startCouriers(c *config.Config) error {
 	return nil
 }
 
-func (d *Daemon) restoreCalls(*config.Config) error {
-	open := d.journal.Restored()
-	d.hub.store(arrival{events: events{open}})
-	if len(open) > 0 {
+// followJournal checks the journal before any call is taken, and from then on.
+func (d *Daemon) followJournal(*config.Config) error {
+	d.hub.consult(d.checkJournal)
+	ctx, cancel := context.WithCancel(context.Background())
+	var running sync.WaitGroup
+	d.stops = append(d.stops, func() error { cancel(); running.Wait(); return nil })
+	running.Go(func() {
+		for {
+			select {
+			case <-time.After(journalCheck):
+				d.hub.post(arrival{task: d.checkJournal})
+			case <-ctx.Done():
+				return
+			}
+		}
+	})
+	return nil
+}
+
+// checkJournal runs on the hub's goroutine.
+func (d *Daemon) checkJournal(now call.Moment) {
+	if open := d.journal.Restored(); len(open) > 0 {
+		d.hub.apply(now, open)
 		d.log.Info("open calls restored", "count", len(open))
 	}
-	return nil
 }
 
 func (d *Daemon) startLinks(*config.Config) error {

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"database/sql"
 	"errors"
 	"fmt"
@@ -15,8 +16,11 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
-// damagedMark is in the name under which a damaged journal is kept.
-const damagedMark = ".damaged-"
+// One of these is in the name under which a journal is kept when a new one takes its place.
+const (
+	damagedMark = ".damaged-"
+	earlierMark = ".earlier-" // it came to light only after this run had begun without it
+)
 
 // disk is the journal's files, as its writer has them.
 type disk struct {
@@ -28,8 +32,9 @@ type disk struct {
 	insert    statements
 	file      os.FileInfo
 
-	doomed    bool // the file is damaged, and has yet to be moved away
-	isStrange bool // this run began without it, so its revisions are numbered otherwise
+	aside     string // the path of a journal that has been moved away, and has yet to be salvaged
+	doomed    bool   // the file is damaged, and has yet to be moved away
+	isStrange bool   // this run began without it, so its revisions are numbered otherwise
 }
 
 // mistake is a failure that waiting will not mend.
@@ -63,22 +68,12 @@ type mended struct {
 // that can still be read of it after floor.
 func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
 	_ = d.closeWriter() // it has failed already
+	d.doomed = d.doomed || replace
 	if m.err = d.takeLock(); m.err != nil {
-		d.doomed = d.doomed || replace
 		return m
 	}
-	if d.file == nil && hasLostCommits(d.path) {
-		replace = true
-		_ = create(d.path) // so that a log with no database is kept under an alarm too
-	}
-	found, missing := os.Stat(d.path)
-	kept := ""
-	if d.doomed = d.doomed || replace || d.isStrange && missing == nil && found.Size() > 0; d.doomed {
-		_ = readers.Close()
-		if kept, m.err = d.moveAside(); m.err != nil {
-			return m
-		}
-		d.doomed = false
+	if m.err = d.makeWay(readers); m.err != nil {
+		return m
 	}
 	if d.file == nil { // the side files that a reader has opened alone are read-only to the whole process
 		_ = readers.Close()
@@ -89,11 +84,32 @@ func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
 		}
 		return m
 	}
-	if kept != "" && !d.isStrange {
-		m.salvage = d.salvage(kept, floor)
+	if d.aside != "" {
+		m.salvage = d.salvageAside(floor)
 	}
-	d.isStrange, m.err = false, readers.open(d.path)
+	d.aside, d.isStrange, m.err = "", false, readers.open(d.path)
 	return m
+}
+
+// makeWay moves aside a file that this run cannot add to.
+func (d *disk) makeWay(readers *Reader) error {
+	if d.file == nil && hasLostCommits(d.path) {
+		d.doomed = true
+		_ = create(d.path) // so that a log with no database is kept under an alarm too
+	}
+	mark := damagedMark
+	if !d.doomed {
+		if found, err := os.Stat(d.path); !d.isStrange || err != nil || found.Size() == 0 {
+			return nil //nolint:nilerr // nothing is in the way
+		}
+		mark = earlierMark
+	}
+	_ = readers.Close()
+	kept, err := d.moveAside(mark)
+	if err == nil {
+		d.aside, d.doomed = cmp.Or(d.aside, kept), false
+	}
+	return err
 }
 
 var errInUse = mistake{errors.New("another Spillway is using this folder: stop it, or choose another data_dir")}
@@ -204,11 +220,11 @@ func (d *disk) isOverwritten() bool {
 }
 
 // moveAside returns the new path of the journal, or nothing if there was none.
-func (d *disk) moveAside() (kept string, err error) {
-	kept = d.path + damagedMark + time.Now().UTC().Format("20060102T150405.000Z")
+func (d *disk) moveAside(mark string) (kept string, err error) {
+	kept = d.path + mark + time.Now().UTC().Format("20060102T150405.000Z")
 	for _, side := range []string{"-shm", "-wal", ""} {
 		if err = os.Rename(d.path+side, kept+side); err != nil && !errors.Is(err, fs.ErrNotExist) {
-			return "", fmt.Errorf("the journal is damaged, and cannot be moved aside: %w", err)
+			return "", fmt.Errorf("the journal cannot be used, nor moved aside: %w", err)
 		}
 	}
 	if err != nil {
@@ -217,11 +233,12 @@ func (d *disk) moveAside() (kept string, err error) {
 	return kept, nil
 }
 
-// keptFile returns the name of a damaged journal that is still in the folder, if there is one.
+// keptFile returns the name of a journal that was moved aside and is still in the folder, if there is one.
 func (d *disk) keptFile() string {
 	entries, _ := os.ReadDir(d.dir) // a folder that cannot be read has an alarm of its own
 	for _, entry := range entries {
-		if name := entry.Name(); strings.HasPrefix(name, FileName+damagedMark) && strings.HasSuffix(name, "Z") {
+		name := entry.Name()
+		if (strings.HasPrefix(name, FileName+damagedMark) || strings.HasPrefix(name, FileName+earlierMark)) && strings.HasSuffix(name, "Z") {
 			return name
 		}
 	}

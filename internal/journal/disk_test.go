@@ -109,6 +109,32 @@ func TestRemovedFolderIsMadeAgain(t *testing.T) {
 	}
 }
 
+func TestJournalThatComesToLightLateIsTakenOver(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("a link needs a privilege")
+	}
+	mounted, _ := backlog(t)
+	dir := filepath.Join(t.TempDir(), "data")
+	must(t, os.Symlink(mounted+".late", dir))
+	j := open(t, dir)
+	add(t, j, call.Record{ID: "new", Revision: 1, State: call.Active})
+	if j.Commit() == nil {
+		t.Fatal("there is no alarm")
+	}
+	must(t, os.Rename(mounted, mounted+".late"))
+	must(t, j.Flush())
+	if owed, open := drain(t, j, 0), j.Restored(); len(owed) != 3002 || len(open) != 1 || open[0].Record.ID != "open" {
+		t.Errorf("%d revisions are owed, and %d calls restored", len(owed), len(open))
+	}
+	if kept := fmt.Sprint(j.Damaged()); !strings.Contains(kept, earlierMark) || strings.Contains(kept, "damaged") {
+		t.Errorf("the alarm is %s", kept)
+	}
+	must(t, j.Close())
+	if restored := open(t, dir).Restored(); len(restored) != 2 {
+		t.Errorf("%d open calls were stored", len(restored))
+	}
+}
+
 func TestFolderStaysLockedWithoutItsLockFile(t *testing.T) {
 	if runtime.GOOS == "windows" {
 		t.Skip("an open file cannot be removed")

@@ -100,7 +100,8 @@ func (j *Journal) load() error {
 	return nil
 }
 
-// Restored returns, once, the calls that had not ended when the last run did.
+// Restored returns, once, the calls that had not ended when the last run did. If their journal could
+// not be read at the start, they come after a later commit.
 func (j *Journal) Restored() (open call.Restart) {
 	open, j.restored = j.restored, nil
 	return open

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"math"
 	"os"
+	"slices"
 
 	"spillway/internal/call"
 )
@@ -19,23 +20,50 @@ const (
 	furthest = 10_000_000
 )
 
-// salvage is what was got out of a damaged journal.
+// salvage is what was got out of a journal that has been given up.
 type salvage struct {
 	floor       int64
 	lostCursors bool
+
+	// From one that is numbered otherwise than this run, for it to take as new:
+	owed []Revision
+	open call.Restart
 }
 
-// salvage copies the open calls, and each revision after floor, as far as they can be read. The
-// rest is history, which stays in the damaged file.
-func (d *disk) salvage(path string, floor int64) (s salvage) {
-	s.lostCursors = true
+// salvageAside salvages the journal that was moved aside.
+func (d *disk) salvageAside(floor int64) salvage {
 	var old Reader
-	if file, err := os.Stat(path); err != nil || file.Size() == 0 || old.open(path) != nil { // SQLite would delete an empty file's log
-		return s
+	if file, err := os.Stat(d.aside); err != nil || file.Size() == 0 || old.open(d.aside) != nil { // SQLite would delete an empty file's log
+		return salvage{lostCursors: true}
 	}
 	defer old.Close() //nolint:errcheck // it was only read
-	ctx, db := context.Background(), old.db.Load()
+	if d.isStrange {
+		return gather(old.db.Load())
+	}
+	return d.copyFrom(old.db.Load(), floor)
+}
 
+// copyFrom copies the open calls, and each revision after floor, as far as they can be read. The
+// rest is history, which stays in the old file.
+func (d *disk) copyFrom(db *sql.DB, floor int64) salvage {
+	// The new file fails only if its disk does, and the next commit says so.
+	s, cursors := readOwed(db, floor, func(page []Revision) { _ = d.write(rowsOf(page), nil) })
+	_ = d.write(nil, cursors)
+	return salvage{floor: s.floor, lostCursors: s.lostCursors}
+}
+
+// gather reads the open calls, and what a journal's own cursors say is owed, in that journal's order.
+func gather(db *sql.DB) salvage {
+	var owed []Revision
+	s, _ := readOwed(db, unknownFloor, func(page []Revision) { owed = append(owed, page...) })
+	slices.SortFunc(owed, bySeq)
+	s.owed = slices.CompactFunc(owed, func(a, b Revision) bool { return a.Seq == b.Seq })
+	return s
+}
+
+// readOwed gives take the open calls, and then pages of the revisions after floor or after any cursor.
+func readOwed(db *sql.DB, floor int64, take func([]Revision)) (s salvage, cursors map[string]Cursor) {
+	ctx := context.Background()
 	cursors, err := readCursors(ctx, db)
 	s.floor, s.lostCursors = floor, err != nil
 	for _, cursor := range cursors {
@@ -50,15 +78,26 @@ func (d *disk) salvage(path string, floor int64) (s salvage) {
 		last = s.floor + furthest
 	}
 
-	open, _, _ := readOpenCalls(ctx, db)
+	open, calls, _ := readOpenCalls(ctx, db)
 	memos := map[string]any{}
 	for _, r := range open {
 		memos[r.CallID] = r.index.memo
 	}
-	// The new file fails only if its disk does, and the next commit says so.
-	_ = d.write(rowsOf(open), cursors)
-	eachReadable(db, s.floor, last, func(page []Revision) { _ = d.write(rowsOf(indexed(page, memos)), nil) })
-	return s
+	s.open = calls
+	take(open)
+	eachReadable(db, s.floor, last, func(page []Revision) { take(indexed(page, memos)) })
+	return s, cursors
+}
+
+// adopt adds another journal's revisions to the next commit, and leaves its open calls for Restored.
+func (j *Journal) adopt(s salvage) {
+	for _, r := range s.owed {
+		j.pending.addRevision(r)
+	}
+	for _, saved := range s.open {
+		saved.Memo.Shown = false // its desk may have had other calls since
+		j.restored = append(j.restored, saved)
+	}
 }
 
 // eachReadable gives pages of revisions, and steps over those that are damaged.

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"spillway/internal/call"
@@ -45,10 +46,22 @@ func (p *pending) add(rows ...row) {
 	for _, r := range rows {
 		p.rows, p.size = append(p.rows, r), p.size+r.size
 	}
+}
+
+// trim drops the oldest rows when a failing disk has left too many in memory.
+func (p *pending) trim() {
 	for ; p.size > maxPendingBytes && p.failure != nil; p.dropped++ {
 		p.size -= p.rows[0].size
 		p.rows[0], p.rows = row{}, p.rows[1:]
 	}
+}
+
+// addRevision gives a revision the next place.
+func (p *pending) addRevision(r Revision) {
+	p.lastSeq++
+	r.Seq = p.lastSeq
+	p.fresh = append(p.fresh, r)
+	p.add(rowsOf([]Revision{r})...)
 }
 
 func (p *pending) fail(err error) { p.failure, p.failed = err, time.Now() }
@@ -78,9 +91,7 @@ func (j *Journal) AddChange(c call.Change) error {
 	if err != nil {
 		return err
 	}
-	p.lastSeq++
-	p.fresh = append(p.fresh, Revision{Seq: p.lastSeq, CallID: r.ID, Number: r.Revision, JSON: words.InertJSON(record), index: indexOf(r, memo)})
-	p.add(rowsOf(p.fresh[len(p.fresh)-1:])...)
+	p.addRevision(Revision{CallID: r.ID, Number: r.Revision, JSON: words.InertJSON(record), index: indexOf(r, memo)})
 	return nil
 }
 
@@ -109,6 +120,7 @@ func (j *Journal) Commit() error {
 	default:
 		j.try()
 	}
+	p.trim()
 	j.feed.publish(p.fresh, p.failure == nil)
 	p.fresh = p.fresh[:0]
 	if p.failure != nil && p.dropped > 0 {
@@ -128,7 +140,7 @@ func (j *Journal) Flush() error {
 	return j.Commit()
 }
 
-// Damaged returns an error for as long as a journal that was found damaged lies in the data folder.
+// Damaged returns an error for as long as a journal that had to be set aside lies in the data folder.
 func (j *Journal) Damaged() error { return j.kept }
 
 var (
@@ -142,7 +154,10 @@ func (j *Journal) watch() {
 		return
 	}
 	j.watched, j.kept = time.Now(), nil
-	if name := j.disk.keptFile(); name != "" {
+	if name := j.disk.keptFile(); strings.Contains(name, earlierMark) {
+		j.kept = fmt.Errorf("a journal that could not be read at the start was set aside as %s; its open calls and what outputs "+
+			"were owed have been taken over, and earlier calls are in it alone: move the file away", name)
+	} else if name != "" {
 		j.kept = fmt.Errorf("a damaged journal was set aside as %s, and earlier calls are in it alone: check the disk, then move the file away", name)
 	}
 	if j.disk.isDisplaced() {
@@ -175,6 +190,7 @@ func (j *Journal) try() {
 func (j *Journal) resume(m mended) {
 	p := &j.pending
 	j.mending, j.watched = nil, time.Time{}
+	j.adopt(m.salvage)
 	if j.damaged.Store(isDamage(m.err)); m.err != nil {
 		p.fail(m.err)
 		return
