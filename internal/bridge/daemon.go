@@ -166,6 +166,10 @@ func (d *Daemon) checkJournal(now call.Moment) {
 		d.hub.apply(now, open)
 		d.log.Info("open calls restored", "count", len(open))
 	}
+	for output, n := range d.journal.Lost() {
+		d.board.Set("cad/"+output+"/lost", fmt.Errorf("up to %d revisions never reached %s, and the journal no longer has them: "+
+			"check its calls against another record; this stands until the next start", n, output))
+	}
 }
 
 func (d *Daemon) startLinks(*config.Config) error {

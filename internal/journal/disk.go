@@ -29,6 +29,7 @@ type disk struct {
 	lock      *sql.DB
 	lockFile  os.FileInfo
 	writer    *sql.DB // nil while it cannot be opened
+	displaced *sql.DB // the only way left to a file that has been removed, until it is salvaged
 	insert    statements
 	file      os.FileInfo
 
@@ -67,6 +68,12 @@ type mended struct {
 // mend opens the files again. With replace, the journal is moved aside and a new one is given all
 // that can still be read of it after floor.
 func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
+	if d.isDisplaced() {
+		d.isStrange, replace = true, true
+		if d.displaced == nil {
+			d.displaced, d.writer = d.writer, nil
+		}
+	}
 	_ = d.closeWriter() // it has failed already
 	d.doomed = d.doomed || replace
 	if m.err = d.takeLock(); m.err != nil {
@@ -83,6 +90,11 @@ func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
 			_ = readers.open(d.path) // as far as it can still be read
 		}
 		return m
+	}
+	if d.displaced != nil {
+		d.copyFrom(d.displaced, floor)
+		_ = d.displaced.Close() // nothing can open its file again
+		d.displaced = nil
 	}
 	if d.aside != "" {
 		m.salvage = d.salvageAside(floor)
@@ -254,6 +266,9 @@ func (d *disk) closeWriter() (err error) {
 
 func (d *disk) close() error {
 	err := d.closeWriter()
+	if d.displaced != nil {
+		err, d.displaced = errors.Join(err, d.displaced.Close()), nil
+	}
 	if d.lock != nil {
 		err, d.lock = errors.Join(err, d.lock.Close()), nil
 	}

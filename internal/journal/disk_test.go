@@ -84,6 +84,13 @@ func TestDamageInTheBacklogCostsOnlyItsOwnPage(t *testing.T) {
 			if len(owed) < 2995 || !slices.IsSorted(owed) || owed[len(owed)-1] != 3002 || len(j.Restored()) != 2 {
 				t.Errorf("%d revisions are left, up to %d, and %d open calls", len(owed), owed[len(owed)-1], len(j.Live()))
 			}
+			for _, seq := range []int64{1, 3002} { // before the output has passed the gap, and after
+				j.AddCursor("log", Cursor{Seq: seq})
+				drain(t, j, 0)
+				if lost := j.Lost()["log"]; lost == 0 || int(lost) != 3001-len(owed) {
+					t.Errorf("%d are said to be lost, with %d left", lost, len(owed))
+				}
+			}
 		})
 	}
 }
@@ -102,6 +109,9 @@ func TestRemovedFolderIsMadeAgain(t *testing.T) {
 	must(t, j.Flush())
 	if _, err := Open(dir); err == nil {
 		t.Error("the new folder is not locked")
+	}
+	if owed := drain(t, j, 1); len(owed) != 3001 || len(j.Lost()) > 0 {
+		t.Errorf("%d revisions are left, and %v lost", len(owed), j.Lost())
 	}
 	must(t, j.Close())
 	if restored := open(t, dir).Restored(); len(restored) != 2 {
@@ -132,6 +142,22 @@ func TestJournalThatComesToLightLateIsTakenOver(t *testing.T) {
 	must(t, j.Close())
 	if restored := open(t, dir).Restored(); len(restored) != 2 {
 		t.Errorf("%d open calls were stored", len(restored))
+	}
+}
+
+func TestWhatOverflowsMemoryIsCountedAsLost(t *testing.T) {
+	j := open(t, t.TempDir())
+	j.AddCursor("slow", Cursor{})
+	must(t, j.Commit())
+	j.pending.failure, j.pending.failed = errDamaged, time.Now().Add(time.Hour)
+	record := make([]byte, maxPendingBytes/4)
+	for range 7 {
+		j.pending.addRevision(Revision{JSON: record, index: &index{state: call.Ended}})
+	}
+	j.AddCursor("quick", Cursor{Seq: 6})
+	_ = j.Commit()
+	if owed, lost := drain(t, j, 0), fmt.Sprint(j.Lost()); len(owed) != 4 || lost != "map[slow:3]" {
+		t.Errorf("%v are left, and %s lost", owed, lost)
 	}
 }
 

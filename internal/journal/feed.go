@@ -42,6 +42,8 @@ type feed struct {
 	wake        chan struct{}       // closed when there is more
 	open        map[string]Revision // the latest of each call that has not ended
 	cursors     map[string]Cursor
+	gaps        gaps
+	skipped     map[string]int64 // how much of them each cursor has passed
 }
 
 func (f *feed) publish(fresh []Revision, saved bool) {
@@ -111,22 +113,28 @@ func (j *Journal) Live() []Revision {
 }
 
 // After returns the next revisions after seq, oldest first. When there are none, the channel
-// closes as soon as there are.
+// closes as soon as there are. It steps over any that are gone, which [Journal.Lost] then counts.
 func (j *Journal) After(ctx context.Context, seq int64) ([]Revision, <-chan struct{}, error) {
 	f := &j.feed
 	f.mu.Lock()
 	recent, partial := f.since(seq)
-	inMemory, wake, saved := slices.Clone(recent[:min(len(recent), batchLimit)]), f.wake, f.saved
+	next, wake := slices.Clone(recent[:min(len(recent), batchLimit)]), f.wake
+	forgotten, saved := f.last-int64(len(f.recent)), f.saved
 	f.mu.Unlock()
-	if !partial || seq >= saved {
-		return inMemory, wake, nil
+	if !partial {
+		return next, wake, nil
 	}
 
-	stored, err := j.revisions(ctx, `seq > ? AND seq <= ? ORDER BY seq LIMIT ?`, seq, saved, batchLimit)
-	if err == nil && len(stored) == 0 {
-		return inMemory, wake, nil // those between were lost with a damaged file
+	var stored []Revision
+	if seq < saved {
+		var err error
+		if stored, err = j.revisions(ctx, `seq > ? AND seq <= ? ORDER BY seq LIMIT ?`, seq, forgotten, batchLimit); err != nil {
+			return nil, wake, err
+		}
 	}
-	return stored, wake, err
+	next = append(stored, next[:min(len(next), batchLimit-len(stored))]...)
+	f.noteGaps(seq, next, forgotten)
+	return next, wake, nil
 }
 
 // Between returns the next revisions of one call after one place and up to another, oldest first.

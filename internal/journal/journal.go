@@ -35,6 +35,7 @@ type Journal struct {
 func Open(dir string) (*Journal, error) {
 	j := &Journal{disk: disk{dir: dir, path: filepath.Join(dir, FileName)}}
 	j.feed.wake, j.feed.open, j.feed.cursors = make(chan struct{}), map[string]Revision{}, map[string]Cursor{}
+	j.feed.skipped = map[string]int64{}
 	err := j.start(false)
 	if isDamage(err) {
 		err = j.start(true)

@@ -103,6 +103,9 @@ func (j *Journal) AddCursor(output string, c Cursor) {
 	j.pending.cursors[output] = c
 	j.feed.mu.Lock()
 	defer j.feed.mu.Unlock()
+	if before, known := j.feed.cursors[output]; known {
+		j.feed.skipped[output] += j.feed.gaps.count(before.Seq, c.Seq)
+	}
 	j.feed.cursors[output] = c
 }
 
@@ -161,7 +164,6 @@ func (j *Journal) watch() {
 		j.kept = fmt.Errorf("a damaged journal was set aside as %s, and earlier calls are in it alone: check the disk, then move the file away", name)
 	}
 	if j.disk.isDisplaced() {
-		j.disk.isStrange = true
 		j.pending.failure = errDisplaced
 		j.damaged.Store(true)
 	} else if j.pending.failure == nil && j.disk.isOverwritten() {
