@@ -55,7 +55,7 @@ func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
 	d := &Daemon{log: log, text: c.Text, board: health.NewBoard(log), ALI: map[string]string{}}
 	// Each part starts after those that it feeds, and so stops before them. The hub comes before the
 	// couriers only because it stores their cursors.
-	for _, start := range []func(*config.Config) error{d.openJournal, d.startHub, d.startCouriers, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
+	for _, start := range []func(*config.Config) error{d.openJournal, d.retireOutputs, d.startHub, d.startCouriers, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
 		if err := start(c); err != nil {
 			return nil, errors.Join(err, d.Stop())
 		}
@@ -78,6 +78,19 @@ func (d *Daemon) openJournal(c *config.Config) (err error) {
 		d.stops = append(d.stops, d.journal.Close)
 	}
 	return err
+}
+
+// retireOutputs deals with the outputs that the journal knows and the configuration does not.
+func (d *Daemon) retireOutputs(c *config.Config) error {
+	var names []string
+	for _, output := range c.CAD {
+		names = append(names, output.Name)
+	}
+	for name, owed := range d.journal.Retire(names) {
+		d.board.Set("cad/"+name+"/removed", fmt.Errorf("%d revisions are owed to %s, which is no longer in the configuration: "+
+			"run with an output of that name until it has caught up (of type jsonl, if its CAD is gone), then remove it", owed, name))
+	}
+	return nil
 }
 
 func (d *Daemon) startHub(c *config.Config) error {

@@ -97,6 +97,24 @@ func TestAllSurvivesReopening(t *testing.T) {
 	}
 }
 
+func TestOutputOutOfUseIsForgottenOnlyIfOwedNothing(t *testing.T) {
+	dir := t.TempDir()
+	j := open(t, dir)
+	add(t, j, call.Record{ID: "a", Revision: 1})
+	for output, seq := range map[string]int64{"used": 0, "renamed": 0, "done": 1} {
+		j.AddCursor(output, Cursor{Seq: seq})
+	}
+	for _, want := range []string{"map[renamed:1]", "map[renamed:2]"} {
+		must(t, j.Commit())
+		must(t, j.Close())
+		j = open(t, dir)
+		if owed := fmt.Sprint(j.Retire([]string{"used"})); owed != want {
+			t.Errorf("got %s, want %s", owed, want)
+		}
+		add(t, j, call.Record{ID: want, Revision: 1})
+	}
+}
+
 func TestNoControlIsLeftBare(t *testing.T) {
 	j := open(t, t.TempDir())
 	add(t, j, call.Record{ID: "a", Revision: 1, Facts: call.Facts{Comments: "\x1b\u009b\u202eé"}})

@@ -14,6 +14,7 @@ const (
 	putCall
 	putMemo
 	putCursor
+	dropCursor
 	statementCount
 )
 
@@ -27,8 +28,9 @@ func (s *statements) prepare(db *sql.DB) (err error) {
 		putCall: `INSERT INTO calls (id, head, started_at, state, kind, position, callback, memo) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
 			ON CONFLICT (id) DO UPDATE SET head = excluded.head, started_at = excluded.started_at, state = excluded.state, kind = excluded.kind,
 				position = excluded.position, callback = excluded.callback, memo = excluded.memo WHERE excluded.head > head`,
-		putMemo:   `UPDATE calls SET memo = ? WHERE id = ?`,
-		putCursor: `INSERT OR REPLACE INTO cursors (output, seq, state) VALUES (?, ?, ?)`,
+		putMemo:    `UPDATE calls SET memo = ? WHERE id = ?`,
+		putCursor:  `INSERT OR REPLACE INTO cursors (output, seq, state) VALUES (?, ?, ?)`,
+		dropCursor: `DELETE FROM cursors WHERE output = ?`,
 	} {
 		if s[i], err = db.Prepare(query); err != nil { //nolint:sqlclosecheck // they close with the database
 			return err

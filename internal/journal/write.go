@@ -109,6 +109,25 @@ func (j *Journal) AddCursor(output string, c Cursor) {
 	j.feed.cursors[output] = c
 }
 
+// Retire forgets, in the next commit, each output that is not in use and has had every revision.
+// It returns how many are owed to each of the others that are not in use.
+func (j *Journal) Retire(inUse []string) (owed map[string]int64) {
+	j.feed.mu.Lock()
+	defer j.feed.mu.Unlock()
+	owed = map[string]int64{}
+	for output, c := range j.feed.cursors {
+		switch {
+		case slices.Contains(inUse, output):
+		case c.Seq < j.feed.last:
+			owed[output] = j.feed.last - c.Seq
+		default:
+			delete(j.feed.cursors, output)
+			j.pending.add(newRow(dropCursor, 0, output))
+		}
+	}
+	return owed
+}
+
 // Unpublished reports whether a revision waits for a commit.
 func (j *Journal) Unpublished() bool { return len(j.pending.fresh) > 0 }
 
