@@ -47,6 +47,7 @@ type Route struct {
 type Courier struct {
 	route  Route
 	output Output
+	round  *round
 	saved  journal.Cursor
 	resend chan struct{}
 
@@ -61,6 +62,7 @@ type Courier struct {
 // NewCourier opens an output.
 func NewCourier(kind Kind, route Route) (c *Courier, err error) {
 	c = &Courier{route: route, saved: route.Cursor, ledger: ledgerAt(route.Cursor), resend: make(chan struct{}, 1), wanted: map[string]bool{}}
+	c.round = newRound(route.Feed, c.ledger)
 	route.Memory, route.Live = c.ledger.Memory, route.Feed.Live
 	c.output, err = kind.Open(route.Site)
 	return c, err
@@ -101,7 +103,8 @@ func (c *Courier) deliver(ctx context.Context, finish <-chan struct{}) (err erro
 			err = errors.New("a fault in Spillway stopped it")
 		}
 	}()
-	r, settled := newRound(c.route.Feed, c.ledger), time.Now()
+	r, settled := c.round, time.Now()
+	r.begin(c.ledger)
 	for finishing, unsettled := false, false; ; {
 		before, cursor := c.receipts, c.ledger.cursor
 		sent, err := c.step(ctx, r)
@@ -133,7 +136,7 @@ func (c *Courier) deliver(ctx context.Context, finish <-chan struct{}) (err erro
 
 // step sends one batch, which may be empty, and returns its size.
 func (c *Courier) step(ctx context.Context, r *round) (int, error) {
-	r.gather(ctx)
+	r.gather(ctx, c.ledger)
 	c.update(r, nil)
 	batch, resent := r.plan(ctx, c.ledger)
 
@@ -186,6 +189,7 @@ func (c *Courier) settle() error {
 	c.mu.Lock()
 	if c.ledger.Memory = memory; err != nil {
 		c.ledger = ledgerAt(c.saved)
+		c.round = newRound(c.route.Feed, c.ledger)
 	}
 	now := c.ledger.save()
 	c.mu.Unlock()

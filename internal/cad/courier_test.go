@@ -208,6 +208,23 @@ func TestRevisionThatHangsHoldsUpNoOtherCall(t *testing.T) {
 	})
 }
 
+func TestRevisionThatHangsHoldsUpNoBacklog(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld()
+		defer func() { w.stop() }()
+		w.locked(func() { w.ignores, w.down = "slow", errors.New("down") })
+		w.revise("slow.")
+		for i := range 1000 {
+			w.revise(fmt.Sprint(i, "."))
+		}
+		time.Sleep(time.Second)
+		w.locked(func() { w.down = nil })
+		if got, s := strings.Fields(w.after(15*time.Second)), w.Status(); len(got) != 1000 || s.Lag != 1 {
+			t.Errorf("it got %d, and stands at %+v", len(got), s)
+		}
+	})
+}
+
 func TestDelayIsHonoured(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newWorld()

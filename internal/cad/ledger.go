@@ -2,6 +2,7 @@ package cad
 
 import (
 	"encoding/json"
+	"maps"
 	"time"
 
 	"spillway/internal/journal"
@@ -63,12 +64,10 @@ func (l *ledger) enter(r journal.Revision, refusal error) bool {
 	return true
 }
 
-// advance moves the cursor over the revisions that follow it and have been had, and returns the rest.
-func (l *ledger) advance(next []journal.Revision) []journal.Revision {
-	for ; len(next) > 0 && next[0].Seq <= l.upTo(next[0].CallID); next = next[1:] {
-		if l.cursor, l.early = next[0].Seq, max(l.early-1, 0); l.Ahead[next[0].CallID] == l.cursor {
-			delete(l.Ahead, next[0].CallID)
-		}
+// advance moves the cursor to a place up to which every revision has been had.
+func (l *ledger) advance(to int64) {
+	if to > l.cursor {
+		l.cursor, l.early = to, max(l.early-(to-l.cursor), 0)
+		maps.DeleteFunc(l.Ahead, func(_ string, seq int64) bool { return seq <= to })
 	}
-	return next
 }

@@ -17,18 +17,19 @@ const (
 	// maxLive bounds the open calls that pass a backlog, and liveAtOnce those in one batch.
 	maxLive, liveAtOnce = 256, 16
 	// maxAhead bounds the calls that have passed it. An output that meets this is too slow for its site.
+	// The backlog may use half in passing a revision that is stuck, which leaves room for live calls.
 	maxAhead = 10000
 )
 
-// round chooses what to send, from one failure of an output to the next.
+// round chooses what to send, for as long as its ledger stands.
 //
 // Revisions go in the journal's order while the output keeps up. When it is behind, whatever is new
 // goes first, then the calls that are still open, then the latest others, and then the backlog. A call that passes takes
 // all of its own earlier revisions along, so that each call stays in order.
 type round struct {
 	feed   Feed
-	window []journal.Revision // those next after the cursor
-	read   int64              // the last of them
+	window []journal.Revision // those that are owed, from the cursor
+	read   int64              // up to here
 	more   <-chan struct{}
 	unread error // why the window cannot be filled
 
@@ -42,23 +43,26 @@ type round struct {
 }
 
 func newRound(feed Feed, l *ledger) *round {
-	r := &round{feed: feed, read: l.cursor}
-	if feed.Last() > l.cursor {
+	return &round{feed: feed, read: l.cursor}
+}
+
+// begin is for the start, and for each try after a failure.
+func (r *round) begin(l *ledger) {
+	if r.feed.Last() > l.cursor {
 		r.hurry(l)
 	}
-	return r
 }
 
 func (r *round) hurry(l *ledger) {
-	r.hurrying, r.scanned = true, r.feed.Last()
+	r.hurrying, r.scanned, r.fresh = true, r.feed.Last(), nil
 	r.lately = max(r.read, l.cursor+batchSize, r.scanned-batchSize)
 	live := r.feed.Live()
 	r.live = slices.Clone(live[:min(len(live), maxLive)])
 }
 
 // gather reads from the journal, which can be slow, so the ledger is not locked for it.
-func (r *round) gather(ctx context.Context) {
-	if len(r.window) < batchSize {
+func (r *round) gather(ctx context.Context, l *ledger) {
+	if len(r.window) == 0 || len(r.window) < batchSize && len(l.Ahead) < maxAhead/2 {
 		var next []journal.Revision
 		if next, r.more, r.unread = r.feed.After(ctx, r.read); len(next) > 0 {
 			r.window, r.read = append(r.window, next...), next[len(next)-1].Seq
@@ -78,7 +82,12 @@ func (r *round) gather(ctx context.Context) {
 // advance drops what the output has had.
 func (r *round) advance(l *ledger) {
 	isHad := func(x journal.Revision) bool { return x.Seq <= l.upTo(x.CallID) }
-	r.window, r.fresh, r.live = l.advance(r.window), slices.DeleteFunc(r.fresh, isHad), slices.DeleteFunc(r.live, isHad)
+	r.window, r.fresh, r.live = slices.DeleteFunc(r.window, isHad), slices.DeleteFunc(r.fresh, isHad), slices.DeleteFunc(r.live, isHad)
+	if len(r.window) > 0 {
+		l.advance(r.window[0].Seq - 1)
+	} else {
+		l.advance(r.read)
+	}
 	last := r.feed.Last()
 	switch {
 	case l.cursor >= last:
@@ -87,7 +96,7 @@ func (r *round) advance(l *ledger) {
 		fallthrough
 	case l.cursor >= r.mark:
 		r.mark, r.markedAt = last, time.Now()
-	case !r.hurrying && (time.Since(r.markedAt) >= lateAfter || len(r.window) >= batchSize && isHad(r.window[len(r.window)-1])):
+	case !r.hurrying && time.Since(r.markedAt) >= lateAfter:
 		r.hurry(l)
 	}
 }

@@ -17,7 +17,7 @@ type verdict int
 const (
 	accepted verdict = iota
 	refused          // this record, for good
-	outage           // every record, for now
+	outage           // every record, for now, unless others keep passing
 	doubtful         // one or the other, as only other records can show
 )
 

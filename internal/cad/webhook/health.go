@@ -8,11 +8,13 @@ import (
 
 const (
 	firstPause, longestPause = 100 * time.Millisecond, 5 * time.Second
-	// maxStrikes is how often a record may fail at a receiver that is known to be taking others.
-	maxStrikes = 4
 	// maxSuspects bounds the memory of an outage. To forget a suspect only puts off its setting aside.
 	maxSuspects = 4096
 )
+
+// maxStrikes is how often a record may fail at a receiver that is known to be taking others. What
+// looks like an outage takes more, since an overloaded receiver fails sound records by chance.
+var maxStrikes = map[verdict]int{doubtful: 4, outage: 8}
 
 // health tells a failing receiver from a failing record, and says when to try each again.
 //
@@ -33,8 +35,7 @@ type health struct {
 // suspect is a record that has failed.
 type suspect struct {
 	seq     int64
-	verdict verdict
-	known   int // the latest request to have begun when it first failed so
+	known   int // only the acceptance of a later request than this counts against it
 	at      time.Time
 	strikes int
 }
@@ -63,15 +64,14 @@ func (h *health) judge(a *attempt) (final bool) {
 	}
 
 	s := h.suspect(a)
-	isStrike := a.othersPass && h.fault == nil
-	if isStrike {
+	isOwnFault := a.othersPass && h.fault == nil
+	if isOwnFault {
 		s.strikes++
 	}
-	isOwnFault := isStrike && a.verdict == doubtful
 	if until := a.ended.Add(a.wait); a.wait > 0 && until.After(h.quiet) {
 		h.quiet = until
 	}
-	if isOwnFault && s.strikes >= maxStrikes {
+	if isOwnFault && s.strikes >= maxStrikes[a.verdict] {
 		delete(h.suspects, a.CallID)
 		return true
 	}
@@ -82,17 +82,19 @@ func (h *health) judge(a *attempt) (final bool) {
 	return false
 }
 
-// suspect notes a failure. One of another record, or of another kind, begins the count again.
+// suspect notes a failure. One of another record begins the count again.
 func (h *health) suspect(a *attempt) *suspect {
 	s := h.suspects[a.CallID]
-	if s == nil || s.seq != a.Seq || s.verdict != a.verdict {
+	if s == nil || s.seq != a.Seq {
 		if len(h.suspects) >= maxSuspects {
 			clear(h.suspects)
 		}
-		s, a.othersPass = &suspect{seq: a.Seq, verdict: a.verdict, known: h.begun}, false
+		s, a.othersPass = &suspect{seq: a.Seq, known: h.begun}, false
 		h.suspects[a.CallID] = s
 	}
-	s.at = a.ended
+	if s.at = a.ended; a.verdict == outage { // each strike then needs new proof that the receiver is up
+		s.known = max(s.known, a.number)
+	}
 	return s
 }
 
@@ -100,7 +102,7 @@ func (h *health) suspect(a *attempt) *suspect {
 func (h *health) rest(id string) time.Duration {
 	var until time.Time
 	switch s := h.suspects[id]; {
-	case h.fault != nil && (s != nil || h.fault.verdict == outage):
+	case h.fault != nil && (s != nil || h.fault.verdict == outage && !h.fault.isRetry):
 		until = h.fault.ended.Add(pause(h.failures))
 	case h.fault != nil && h.failures > 1: // the fault may lie with records, and must not hold up an untried call
 		until = h.fault.ended.Add(firstPause)

@@ -292,3 +292,34 @@ func TestResendWaitsForWhatIsInFlight(t *testing.T) {
 		}
 	})
 }
+
+func TestRecordThatLooksLikeAnOutageIsSetAsideWhileOthersPass(t *testing.T) {
+	for _, failure := range []reply{{status: 502}, {status: 504, after: 10 * time.Second}} {
+		onBench(t, only("a:1", failure), func(b *bench) {
+			b.add("a", 1)
+			b.run(time.Minute)
+			b.expect(1, false)
+			for i := range 12 {
+				id, added := strconv.Itoa(i), time.Since(b.began)
+				b.add(id, 1)
+				b.run(21 * time.Second)
+				if waited := b.done[id+":1"] - added; waited < 0 || waited > failure.after/10+2*cad.Patience {
+					b.Errorf("call %s waited %v", id, waited)
+				}
+			}
+			b.expect(0, true, "a:1")
+		})
+	}
+}
+
+func TestOutageThatFollowsABlipSetsNothingAside(t *testing.T) {
+	onBench(t, only("b:1", reply{status: 503}), func(b *bench) {
+		b.add("b", 1)
+		b.run(time.Second)
+		b.add("a", 1)
+		b.run(cad.Patience)
+		b.turn(always(503))
+		b.run(time.Hour)
+		b.expect(1, false)
+	})
+}
