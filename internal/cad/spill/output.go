@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"spillway/ali"
@@ -32,6 +33,7 @@ var (
 	errSilent        = errors.New("the CAD has stopped answering: check that it is running and the cable is in, or raise ack_wait if it is slow")
 	errNAK           = errors.New("the CAD answers NAK: check the speed and parity, and that bcc and type_byte are as it expects")
 	errRefused       = errors.New("the CAD answers NAK to this call's frame and takes others: check the layout, position_digits, spare_position and erase")
+	errIgnored       = errors.New("the CAD does not answer this call's frame and takes others: check the layout, position_digits, spare_position and erase")
 )
 
 type output struct {
@@ -43,6 +45,7 @@ type output struct {
 
 	acks    int            // so far
 	naked   map[string]int // the calls that the last Send had NAKed, and the count of ACKs by then
+	ignored map[string]int // likewise, those whose last frame met silence
 	refused refusal        // the latest
 }
 
@@ -51,10 +54,11 @@ type refusal struct {
 	seq    int64
 	screen uint64
 	at     time.Time
+	why    error
 }
 
 func newOutput(s *Settings, site cad.Site, l *link) *output {
-	o := &output{Settings: s, link: l, writer: newWriter(s), live: roll{list: site.Live}}
+	o := &output{Settings: s, link: l, writer: newWriter(s), live: roll{list: site.Live}, ignored: map[string]int{}}
 	o.board = recall(site.Memory, s.position(s.Spare), o.live.has)
 	return o
 }
@@ -63,7 +67,7 @@ func (o *output) Send(ctx context.Context, revisions []journal.Revision, receipt
 	o.live.expire()
 	c, err := o.link.current()
 	if err == nil {
-		err = o.passAll(ctx, c, revisions, receipt)
+		err = o.passAll(ctx, c, o.afterSilence(ctx, c, revisions), receipt)
 	}
 	if err == nil {
 		err = o.uncover(ctx, c, len(revisions) == 0)
@@ -77,7 +81,25 @@ func (o *output) Send(ctx context.Context, revisions []journal.Revision, receipt
 	return nil
 }
 
-// passAll tells a bad line from a frame that the CAD will not have. A call that is NAKed waits while a
+// afterSilence seeks an ACK to something other than the calls that the CAD has left unanswered: to a
+// heartbeat or, where there are none, to each other call in turn. It returns the revisions to try.
+func (o *output) afterSilence(ctx context.Context, c *connection, revisions []journal.Revision) []journal.Revision {
+	isInDoubt := func(r journal.Revision) bool {
+		then, ok := o.ignored[r.CallID]
+		return ok && then == o.acks
+	}
+	if !slices.ContainsFunc(revisions, isInDoubt) {
+		return revisions
+	}
+	if o.Heartbeat > 0 {
+		_ = o.deliver(ctx, c, ali.Frame{Type: ali.TypeHeartbeat}) // only its ACK matters
+	} else if others := slices.DeleteFunc(slices.Clone(revisions), isInDoubt); len(others) > 0 {
+		return others
+	}
+	return revisions
+}
+
+// passAll tells a bad line from a frame that the CAD will not have. A call that is NAKed or ignored waits while a
 // heartbeat and other calls are tried, and is refused only if one of those passes and it still does not.
 func (o *output) passAll(ctx context.Context, c *connection, revisions []journal.Revision, receipt cad.Receipt) error {
 	began, acks, before := time.Now(), o.acks, o.naked
@@ -88,22 +110,21 @@ func (o *output) passAll(ctx context.Context, c *connection, revisions []journal
 		}
 		v, err := o.view(r)
 		if err != nil || o.refused.covers(v) {
-			receipt(r, cmp.Or(err, errRefused))
+			receipt(r, cmp.Or(err, o.refused.why))
 			continue
 		}
 		err = o.pass(ctx, c, v)
+		isIgnored := o.isIgnored(r.CallID, err)
 		switch then, again := before[r.CallID]; {
 		case err == nil:
 			receipt(r, nil)
+		case isIgnored:
+			receipt(r, o.refuse(ctx, c, v, errIgnored))
 		case !errors.Is(err, errNAK):
 			return err
 		case again && o.acks > then:
-			if v.ended {
-				_ = o.eraseStale(ctx, c, v) // an earlier screen must not outlive the call
-			}
-			o.refused, c.unanswered = refusal{r.CallID, r.Seq, v.screen, time.Now()}, nil
 			delete(before, r.CallID)
-			receipt(r, errRefused)
+			receipt(r, o.refuse(ctx, c, v, errRefused))
 		default:
 			if o.naked[r.CallID] = o.acks; o.Heartbeat > 0 {
 				_ = o.deliver(ctx, c, ali.Frame{Type: ali.TypeHeartbeat}) // only its ACK matters
@@ -118,6 +139,29 @@ func (o *output) passAll(ctx context.Context, c *connection, revisions []journal
 		return errNAK
 	}
 	return nil
+}
+
+// isIgnored notes how a call's frame fared, and reports a second silence with an ACK since the first.
+func (o *output) isIgnored(id string, err error) bool {
+	then, again := o.ignored[id]
+	delete(o.ignored, id)
+	switch {
+	case !errors.Is(err, errSilent) && !errors.Is(err, errNeverAnswered):
+	case again && o.acks > then:
+		return true
+	default:
+		o.ignored[id] = o.acks
+	}
+	return false
+}
+
+// refuse gives a revision up, and returns why.
+func (o *output) refuse(ctx context.Context, c *connection, v view, why error) error {
+	if v.ended {
+		_ = o.eraseStale(ctx, c, v) // an earlier screen must not outlive the call
+	}
+	o.refused, c.unanswered = refusal{v.id, v.seq, v.screen, time.Now(), why}, nil
+	return why
 }
 
 // covers never holds for the refused revision itself, which comes again only when someone asks.

@@ -170,7 +170,7 @@ func TestAnswers(t *testing.T) {
 		b.revise("ANN 01", "BOB 02")
 		b.expect(errNeverAnswered, "01 ANN, 01 ANN, 01 ANN, 01 ANN")
 		b.always(ack)
-		b.expect(nil, "01 ANN, 01 ANN, 02 BOB") // the first ACK might be an earlier frame's
+		b.expect(nil, "02 BOB, 02 BOB, 01 ANN") // the first ACK might be an earlier frame's
 		b.always("")
 		b.revise("BOB 02 ended")
 		b.expect(errSilent, "E02, E02, E02, E02")
@@ -214,6 +214,30 @@ func TestAnswers(t *testing.T) {
 			b.always(ack)
 			b.owed = append(b.owed, first)
 			b.expect(nil, "01 ANN")
+		})
+	}
+	for heartbeat, want := range map[time.Duration]string{0: "02 BOB, 02 BOB, 01 ANN", time.Minute: "H, H, 01 ANN, 02 BOB, 02 BOB"} {
+		onBench(t, "silence to one call is a refusal", func(b *bench) {
+			b.Heartbeat, b.Resends = heartbeat, 0
+			b.answer = func(frame string) (string, time.Duration) { return when(frame != "01 ANN", ack), 0 }
+			b.revise("ANN 01", "BOB 02")
+			b.expect(errNeverAnswered, "01 ANN")
+			if b.expect(nil, want); fmt.Sprint(b.refusals) != "[ANN]" {
+				b.Error("refused", b.refusals)
+			}
+		})
+		onBench(t, "silence to all is none", func(b *bench) {
+			b.Heartbeat = heartbeat
+			b.expect(nil, when(heartbeat > 0, "H"))
+			b.always("")
+			b.revise("ANN 01", "BOB 02")
+			for range 10 {
+				_ = b.send()
+			}
+			b.always(ack)
+			if err := b.send(); err != nil || b.refusals != nil {
+				b.Error(err, b.refusals)
+			}
 		})
 	}
 	onBench(t, "an ACK costs no time", func(b *bench) {

@@ -55,6 +55,7 @@ func flags(s ali.Spill, r *call.Record, read ali.Spill) []string {
 	return []string{
 		when(number != s.Callback && number != s.PANI, number), // a foreign one, or an extension
 		when(r.Test, "TEST CALL"),
+		when(r.Text != nil && r.Text.Accidental, "ACCIDENTAL"),
 		when(isDefault(l), "DEFAULT LOC"),
 		when(!isDefault(l) && (l.Inferred || l.Damaged || r.Inferred || r.NotFound && !s.NotFound && l.Source == call.SourceALI), "CONFIRM LOC"),
 		when(!s.Address.Tower && read.Address.Detail == "", s.Address.Detail),
