@@ -114,7 +114,7 @@ func (c *conference) place(l *leg) {
 
 	c.begin(in, l.number)
 	if c.about.of, l.isFirst = l.callID, true; in.IsText {
-		c.converse(chat.Terms{HasCommands: true, Referred: isReferred(l.invite)}, s.rules.readerFor(l.invite))
+		c.converse(chat.Terms{HasCommands: true}, s.rules.readerFor(l.invite))
 	}
 	c.admit(l, in.Parties[0], load)
 }

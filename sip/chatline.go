@@ -8,6 +8,8 @@ import (
 	"slices"
 	"time"
 
+	sipgo "github.com/emiago/sipgo/sip"
+
 	"spillway/internal/call"
 	"spillway/sip/internal/chat"
 	"spillway/sip/internal/cpim"
@@ -114,6 +116,26 @@ func (l *leg) sendChat(text string, tell func(call.Delivery)) {
 	}
 	l.msrp.Send(contentType, content, func(outcome msrp.Outcome) {
 		tell(map[msrp.Outcome]call.Delivery{msrp.Sent: call.Sent, msrp.Delivered: call.Delivered, msrp.Failed: call.Failed}[outcome])
+	})
+}
+
+// hangUpAfterLastText gives a message that was sent just before a BYE, over another connection, the time to arrive.
+func (l *leg) hangUpAfterLastText(bye transaction) {
+	const lead = 200 * time.Millisecond // less than T1, so that the BYE is not sent again
+	if l.msrp == nil || !l.msrp.IsConnected() {
+		l.hungUp(bye)
+		return
+	}
+	time.AfterFunc(lead, func() {
+		if !l.conf.post(func() {
+			if l.gone.Load() {
+				bye.reply(sipgo.StatusOK)
+			} else {
+				l.hungUp(bye)
+			}
+		}) {
+			bye.reply(sipgo.StatusOK)
+		}
 	})
 }
 

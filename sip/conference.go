@@ -109,6 +109,9 @@ func (c *conference) warn(format string, args ...any) {
 }
 
 func (c *conference) shutDown() {
+	if c.isText() {
+		c.chat.Interrupt()
+	}
 	c.cutOff(call.Shutdown, map[bool]string{true: "the call was cut off because Spillway was stopped: call back"}[c.answered || c.isText()])
 }
 

@@ -29,6 +29,7 @@ func (c *conference) patch() {
 		if l.line.apply(p); l.text != nil && l.up {
 			l.text.apply(l.theirs.Text, l.author.TextKey(), p.signaller)
 		}
+		l.catchUp()
 	}
 }
 

@@ -29,7 +29,7 @@ func (r Rules) describe(id call.Dialog, invite *sipgo.Request) (*call.Invite, ca
 	from := addresses(invite, "From")[0] // repair has made sure of one
 	name := in.Caller.Name
 	in.Caller = identify(identities(invite))
-	in.Caller.Name = name
+	in.Caller.Name, in.Caller.Callback = name, cmp.Or(in.Caller.Callback, numberWithin(invite))
 	in.Parties = []call.Party{partyAt(call.RoleCaller, from)}
 	in.Parties[0].Number = in.Caller.Callback
 

@@ -38,6 +38,7 @@ type leg struct {
 	msrp    *msrp.Session
 	news    *news
 	relayed relayed
+	unread  []call.Message // typed by the caller while on hold
 	author  body.Author
 	theirs  *body.Session
 	up      bool

@@ -45,10 +45,28 @@ func pageKey(request *sipgo.Request) string {
 	return fmt.Sprint(keyOf(request), request.CSeq().SeqNo, sha256.Sum256(request.Body()))
 }
 
-// senderOf is what gathers messages into a session. Two who give no name are not one sender.
+// senderOf is what gathers messages into a session. Two who give no name are not one sender, and no
+// real text joins a test.
 func senderOf(request *sipgo.Request) string {
 	caller := identify(identities(request))
-	return cmp.Or(chat.Identity(caller.Callback), chat.Identity(addresses(request, "From")[0].URI), request.CallID().Value())
+	sender := cmp.Or(numberWithin(request), chat.Identity(caller.Callback), chat.Identity(addresses(request, "From")[0].URI), request.CallID().Value())
+	if testService.MatchString(request.Recipient.String()) {
+		return testSender + sender
+	}
+	return sender
+}
+
+const testSender = "test "
+
+// numberWithin returns the texter's number from the envelope of a MESSAGE, if a gateway has sent that under its own name.
+func numberWithin(request *sipgo.Request) string {
+	if request.Method != sipgo.MESSAGE || identify(identities(request)).Callback != "" {
+		return ""
+	}
+	if author := chat.Identity(messageOf(request).Author()); chat.IsNumber(author) {
+		return author
+	}
+	return ""
 }
 
 func messageOf(request *sipgo.Request) chat.Incoming {
@@ -83,6 +101,8 @@ func (s *Server) forward(request *sipgo.Request, p *page) {
 	case c != nil && c.isFull():
 		p.answer(errFlood)
 	case c != nil && c.post(func() { c.takeNextPage(request, p) }):
+	case messageOf(request).IsReceipt(): // for the last words of a session that has ended
+		p.answer(nil)
 	default:
 		if c = s.open(func(c *conference) { c.takeFirstPage(request, p) }); c == nil {
 			p.answer(errNotUp)
@@ -104,7 +124,7 @@ func (c *conference) takeFirstPage(request *sipgo.Request, p *page) {
 	}
 	c.mark(0, call.Connected)
 	c.pager = s.pagerBack(request, in.Caller.Callback)
-	c.converse(chat.Terms{HasCommands: s.rules.Text.CommandsByMessage, Referred: isReferred(request)}, s.rules.readerFor(request))
+	c.converse(chat.Terms{HasCommands: s.rules.Text.CommandsByMessage}, s.rules.readerFor(request))
 	c.fetch(load.references)
 	c.takeMessage(messageOf(request), p.answer)
 }
@@ -178,8 +198,9 @@ type pager struct {
 }
 
 // pagerBack answers through the site's gateway if it has one, and otherwise the way that a MESSAGE came.
+// Commands must go that way, since the gateway would give them to the texter.
 func (s *Server) pagerBack(request *sipgo.Request, number string) *pager {
-	if s.rules.Text.Gateway.IsValid() && call.Dialable(number) {
+	if s.rules.Text.Gateway.IsValid() && !s.rules.Text.CommandsByMessage && call.Dialable(number) {
 		return s.pagerTo(number)
 	}
 	return &pager{server: s, from: sipgo.FromHeader{Address: request.To().Address}, target: Target{request.From().Address}, way: new(s.wayBack(request))}

@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"slices"
 	"strings"
 	"time"
 	"unicode"
@@ -29,14 +30,39 @@ func (c *conference) relay(speaker *leg, typing call.Typing) {
 			c.via = m.Via
 		}
 		for _, l := range c.legs {
-			switch r := &l.relayed; {
-			case !c.hears(l, speaker) || m.Via == r.via && m.Turn < r.turn && m.Turn/turnsALeg == r.turn/turnsALeg: // an old turn's correction
-			case l.readsText():
-				l.relayAsText(m)
-			case m.Via == call.RTT && l.line != nil:
-				l.relayAsTones(m)
+			if c.hears(l, speaker) {
+				l.relayOne(m)
+			} else if speaker.seeksHelp() && l.up && !l.seeksHelp() {
+				l.miss(m)
 			}
 		}
+	}
+}
+
+func (l *leg) relayOne(m call.Message) {
+	switch r := &l.relayed; {
+	case m.Via == r.via && m.Turn < r.turn && m.Turn/turnsALeg == r.turn/turnsALeg: // an old turn's correction
+	case l.readsText():
+		l.relayAsText(m)
+	case m.Via == call.RTT && l.line != nil:
+		l.relayAsTones(m)
+	}
+}
+
+// miss keeps the latest turns that a caller types while on hold.
+func (l *leg) miss(m call.Message) {
+	const most = 50
+	l.unread = append(slices.DeleteFunc(l.unread, func(old call.Message) bool { return old.Turn == m.Turn && old.Via == m.Via }), m)
+	l.unread = l.unread[max(0, len(l.unread)-most):]
+}
+
+// catchUp gives a leg what it has missed, once it hears the caller again.
+func (l *leg) catchUp() {
+	if caller := l.conf.caller(); l.unread != nil && caller != nil && l.conf.hears(l, caller) {
+		for _, m := range l.unread {
+			l.relayOne(m)
+		}
+		l.unread = nil
 	}
 }
 

@@ -20,7 +20,7 @@ func (l *leg) serve(t transaction) {
 	l.heardFrom()
 	switch t.request.Method {
 	case sipgo.BYE:
-		l.hungUp(t)
+		l.hangUpAfterLastText(t)
 	case sipgo.INVITE, sipgo.UPDATE:
 		l.renegotiate(t)
 	case sipgo.PRACK:

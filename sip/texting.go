@@ -32,10 +32,12 @@ func (r *Rules) readerFor(first *sipgo.Request) *chat.Reader {
 	for _, identity := range identities(first) {
 		texter = append(texter, identity.URI)
 	}
-	return chat.NewReader(&r.Text.Rules, texter...)
+	reader := chat.NewReader(&r.Text.Rules, append(texter, numberWithin(first))...)
+	if by := addresses(first, "Referred-By"); len(by) > 0 {
+		reader.ReferredBy(by[0].URI)
+	}
+	return reader
 }
-
-func isReferred(first *sipgo.Request) bool { return valueOf(first, "Referred-By") != "" }
 
 // converse gives the call its session of messages.
 func (c *conference) converse(terms chat.Terms, reader *chat.Reader) {
@@ -62,6 +64,9 @@ func (c *conference) takeMessage(in chat.Incoming, answer func(refusal error)) {
 	if c.over {
 		answer(errNotUp)
 		return
+	}
+	if c.isText() { // one at a time, or every other call would wait behind a revision for each message of a burst
+		c.owed.Wait()
 	}
 	c.via = call.SMS
 	if err := c.chat.Receive(in); err != nil {

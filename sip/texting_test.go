@@ -51,6 +51,41 @@ func TestMessagesOfOneSenderAreOneSession(t *testing.T) {
 	})
 }
 
+// page sends a MESSAGE, with each pair of changes made to it.
+func (b bench) page(from *sim.Caller, content string, changes ...string) {
+	b.Helper()
+	b.must(from.Send(strings.NewReplacer(append(changes, "application/sdp", "text/plain")...).Replace(from.Request("MESSAGE", content))))
+	b.got(from.Await(200, "MESSAGE"))
+}
+
+func TestMessagesThatAreNotOneSession(t *testing.T) {
+	onBoth(t, nil, func(b bench) {
+		b.retell(whoSaidWhat)
+		b.page(b.caller(), "<imdn/>", "application/sdp", "message/imdn+xml")
+		b.page(b.caller(), "a test", "MESSAGE urn:service:sos", "MESSAGE urn:service:test.sos")
+		b.page(b.caller(), "fire")
+		for _, texter := range []string{"3035550101", "3035550102"} {
+			b.page(b.caller(), "From: <tel:+1"+texter+">\r\n\r\nContent-Type: text/plain\r\n\r\n"+texter, "application/sdp", "message/cpim", "+1"+number, "smsgw")
+		}
+		b.expect(`text active caller/sms:"a test"; text active caller/sms:"fire"; text active caller/sms:"3035550101"; text active caller/sms:"3035550102"`)
+	})
+}
+
+func TestCommandsNeverGoToTheGateway(t *testing.T) {
+	t.Parallel()
+	rules := patient
+	rules.Text.CommandsByMessage, rules.Text.Commands.Locate = true, "#L"
+	if err := rules.Text.Gateway.UnmarshalText([]byte("sip:127.0.0.1:9")); err != nil {
+		t.Fatal(err)
+	}
+	b := newBenchWith(t, "udp", nil, rules)
+	centre := b.caller()
+	b.must(centre.Text("help"))
+	if got := b.awaitRequest(centre, "MESSAGE").Body; got != "#L" {
+		t.Errorf("the control centre got %q", got)
+	}
+}
+
 func TestTextsDoNotKeepCallsOut(t *testing.T) {
 	t.Parallel()
 	rules := patient
@@ -177,4 +212,20 @@ func TestTTYCallerAndARealTimeTextDesk(t *testing.T) {
 	k.write("\b\b\band ems")
 	c.expect(`unknown active caller/tty:"41 ELM GA" call_taker/rtt:"fire and ems"`)
 	c.readTones(caller, "FIRE OR XXX AND EMS")
+}
+
+func TestWhatIsTypedOnHoldReachesTheDeskAfterwards(t *testing.T) {
+	c := newCentre(t, 1, func(s *Settings) { s.Positions[0].RTT = true })
+	c.retell(whoSaidWhat)
+	caller, k, desk := c.ringing(), c.newKeys(), c.desks[0]
+	invite := c.got(desk.Ring())
+	k.aim(invite.Body)
+	c.must(desk.Reply(invite, 200, desk.Offer("0")+k.media()))
+	c.connected(caller)
+
+	c.must(c.server.Hold("1", true))
+	c.must(caller.Play(t.Context(), tones(rtp.Header{SSRC: 1}, "HURRY GA"), sim.PacketTime))
+	c.expect(`unknown active caller/tty:"HURRY GA"`)
+	c.must(c.server.Hold("1", false))
+	k.read("HURRY GA")
 }

@@ -131,11 +131,16 @@ func (m *Monitor) page(message sipgo.Message, w *watched) {
 	}
 
 	to := chat.Identity(wire.ParseAddress(valueOf(request, "To")).URI)
+	if m.pagers[to] == nil && m.pagers[testSender+to] != nil {
+		to = testSender + to
+	}
 	var c *watchedChat
 	isOurs := valueOf(request, legHeader) != "" || m.pagers[to] != nil
 	switch {
 	case w != nil && !w.over:
 		c, isOurs = w.chat(), w.sentByCaller(request) == w.isDialled()
+	case messageOf(request).IsReceipt():
+		return
 	case isOurs:
 		c = m.pagerFor(to, func(id call.Dialog) *chat.Reader {
 			m.report(call.Outgoing{Dialog: id, Number: call.ParseNumber(to), IsText: true})

@@ -2,7 +2,7 @@ package call
 
 import (
 	"reflect"
-	"strings"
+	"regexp"
 )
 
 // TextSession is how a session of messages stands. Until it has an owner its record is ringing.
@@ -45,9 +45,12 @@ func (x Texting) apply(t *Tracker) {
 	t.amend(x.Dialog, func(r *Record) { r.Text, r.Test = &x.TextSession, r.Test || x.Test })
 }
 
+// fixMethod matches the methods of IANA's register for PIDF-LO that find the phone itself.
+var fixMethod = regexp.MustCompile(`(?i)gps|gnss|hybrid|dbh|device|handset|manual|wiremap|dhcp|lldp|802\.11|wi-?fi|\bble|triang|[atd]oa|flt|finger`)
+
 // texted is a location as a text session gives it: the middle of the cell's sector, unless it says how else it was found.
 func (l Location) texted() Location {
-	if l.Method == "" || strings.EqualFold(l.Method, "Cell") {
+	if !fixMethod.MatchString(l.Method) && (l.Method == "" || !l.Inferred) {
 		l.Describes, l.Centroid = OfTower, true
 	}
 	return l

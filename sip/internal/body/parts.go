@@ -4,7 +4,10 @@ package body
 import (
 	"bytes"
 	"crypto/rand"
+	"encoding/base64"
 	"fmt"
+	"io"
+	"mime/quotedprintable"
 	"regexp"
 	"slices"
 	"strings"
@@ -21,6 +24,7 @@ type Part struct {
 	Type    string // in lower case, without parameters
 	ID      string // its Content-ID, without the angle brackets
 	Content []byte
+	Charset string // in lower case, if it names one
 }
 
 // Parts returns the leaves of a body. A broken part spoils only itself.
@@ -36,6 +40,7 @@ func MediaType(contentType string) string {
 
 var (
 	boundaryParam = regexp.MustCompile(`(?i)boundary\s*=\s*(?:"([^"]+)"|([^;\s]+))`)
+	charsetParam  = regexp.MustCompile(`(?i)charset\s*=\s*"?([^";\s]+)`)
 	delimiterLine = regexp.MustCompile(`(?m)^--\S+`)
 )
 
@@ -54,7 +59,11 @@ func delimiterOf(contentType string, content []byte) string {
 func appendParts(parts []Part, contentType, id string, content []byte, depth int) []Part {
 	kind, delimiter := MediaType(contentType), delimiterOf(contentType, content)
 	if delimiter == "" || depth == maxDepth {
-		return append(parts, Part{kind, strings.Trim(id, "<> "), content})
+		part := Part{Type: kind, ID: strings.Trim(id, "<> "), Content: content}
+		if m := charsetParam.FindStringSubmatch(contentType); m != nil {
+			part.Charset = strings.ToLower(m[1])
+		}
+		return append(parts, part)
 	}
 	// Package multipart gives up at the first part with a bad header, and the location may be in the next.
 	pieces := bytes.SplitN(slices.Concat([]byte("\n"), content), []byte("\n"+delimiter), maxParts+2)
@@ -64,9 +73,26 @@ func appendParts(parts []Part, contentType, id string, content []byte, depth int
 		}
 		_, piece, _ = bytes.Cut(bytes.TrimSuffix(piece, []byte("\r")), []byte("\n"))
 		headers, inner := cutHeaders(piece)
-		parts = appendParts(parts, headers["content-type"], headers["content-id"], inner, depth+1)
+		parts = appendParts(parts, headers["content-type"], headers["content-id"], decoded(headers["content-transfer-encoding"], inner), depth+1)
 	}
 	return parts
+}
+
+// decoded undoes a transfer encoding. Content that is not in it is left as it came.
+func decoded(encoding string, content []byte) []byte {
+	var r io.Reader
+	switch strings.ToLower(encoding) {
+	case "base64":
+		r = base64.NewDecoder(base64.StdEncoding, bytes.NewReader(content))
+	case "quoted-printable":
+		r = quotedprintable.NewReader(bytes.NewReader(content))
+	default:
+		return content
+	}
+	if plain, err := io.ReadAll(r); err == nil {
+		return plain
+	}
+	return content
 }
 
 // cutHeaders takes the headers off a part. They end at an empty line, or where a sender forgot that.

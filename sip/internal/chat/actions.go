@@ -67,7 +67,7 @@ func (s *Session) releaseSignedOff() {
 	}
 }
 
-// mayAct lets the owner act, whose name may be left out.
+// mayAct lets only the owner act, where there is one.
 func (s *Session) mayAct(by string) error {
 	switch owner := s.state.Owner; {
 	case s.closing != nil:
@@ -75,7 +75,9 @@ func (s *Session) mayAct(by string) error {
 	case s.Beside || s.Automatic && owner == "":
 	case owner == "":
 		return errors.New("the session has no owner: claim it first")
-	case by != "" && !strings.EqualFold(by, owner):
+	case by == "":
+		return fmt.Errorf(`%s has the session: say who you are in "by"`, owner)
+	case !strings.EqualFold(by, owner):
 		return fmt.Errorf("%s has the session", owner)
 	}
 	return nil
@@ -105,6 +107,7 @@ func (s *Session) Locate() error {
 	case s.closing != nil:
 		return errClosing
 	case s.HasCommands && len(s.unsent) < maxUnsent:
+		s.askedAt = s.host.Now()
 		s.command(s.rules.Commands.Locate, nil)
 	case !fetched:
 		return errNoCommands
@@ -112,7 +115,7 @@ func (s *Session) Locate() error {
 	return nil
 }
 
-func (s *Session) command(text string, then func()) {
+func (s *Session) command(text string, then func(call.Delivery)) {
 	s.send(call.Message{From: call.RoleSystem, Text: text, Private: true}, []string{text}, then)
 }
 
@@ -131,25 +134,33 @@ func (s *Session) Transfer(by, to string) error {
 	}
 	s.agency, s.state.TransferTo, s.state.Transfer, s.activeAt = agency, agency.Name, call.Requested, s.host.Now()
 	s.notify(agency.fill(s.rules.Notices.Transferring), nil)
-	s.command(s.rules.Commands.Transfer+" "+agency.code(), nil)
+	s.command(s.rules.Commands.Transfer+" "+agency.code(), func(stage call.Delivery) {
+		if stage == call.Failed && s.agency == agency && s.state.Transfer == call.Requested {
+			s.warn("the control centre did not take the transfer to " + agency.Name + ": the session is still yours")
+			s.standAlone()
+		}
+	})
 	return nil
 }
 
-// ConfirmTransfer takes a call taker's word that the other agency has the session, or has not.
+// ConfirmTransfer takes a call taker's word that the other agency is on the session, or is not.
 func (s *Session) ConfirmTransfer(by string, received bool) error {
 	if err := s.mayAct(by); err != nil {
 		return err
 	}
 	switch {
-	case s.state.Transfer == call.Confirmed && received:
-	case s.state.Transfer != call.Requested:
+	case s.state.Transfer == "" && s.state.TransferredFrom == "":
 		return errors.New("no transfer is under way")
-	case received:
+	case !received:
+		s.standAlone()
+	case s.state.Transfer == call.Requested:
 		s.confirm()
-	default:
-		s.agency, s.state.TransferTo, s.state.Transfer = nil, "", ""
 	}
 	return nil
+}
+
+func (s *Session) standAlone() {
+	s.agency, s.alone, s.state.TransferTo, s.state.Transfer, s.state.TransferredFrom = nil, true, "", "", ""
 }
 
 func (s *Session) confirm() {
@@ -164,7 +175,7 @@ func (s *Session) heardFromAgency(reading Reading) {
 	case !s.HasCommands:
 	case s.state.Transfer == call.Requested && reading.Agency == s.agency:
 		s.confirm()
-	case s.state.Transfer == "" && s.state.TransferredFrom == "" && (reading.Agency != nil || s.Referred):
+	case s.state.Transfer == "" && s.state.TransferredFrom == "" && !s.alone && (reading.Agency != nil || reading.Referrer):
 		s.state.TransferredFrom = reading.Message.Name
 	}
 }
@@ -174,8 +185,6 @@ func (s *Session) End(by, mark string) error {
 	switch err := s.mayAct(by); {
 	case err != nil:
 		return err
-	case by == "" && s.state.Owner != "":
-		return fmt.Errorf("only %s can end the session: say who you are", s.state.Owner)
 	case s.state.Transfer == call.Requested:
 		return fmt.Errorf("%s has not written yet: confirm that it has the session, or say that the transfer failed", s.agency.Name)
 	}

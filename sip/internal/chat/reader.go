@@ -4,20 +4,13 @@ import (
 	"cmp"
 	"fmt"
 	"hash/maphash"
-	"mime"
 	"slices"
 	"strings"
 	"time"
-	"unicode/utf8"
-
-	"golang.org/x/text/encoding/htmlindex"
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
 
 	"spillway/internal/call"
 	"spillway/sip/internal/body"
 	"spillway/sip/internal/cpim"
-	"spillway/sip/internal/wire"
 )
 
 // MaxText is the most bytes that are kept of one message. The longest SMS has a tenth of that, and
@@ -34,47 +27,25 @@ type Incoming struct {
 
 // Reading is what a message turned out to be.
 type Reading struct {
-	Message call.Message // with no text if it had nothing for a person
-	Agency  *Agency      // that wrote it, if that is one of the site's list
-	Data    []body.Part  // a location, or other XML
-	Unnamed bool         // it does not say who wrote it
-	Resent  bool
+	Message  call.Message // with no text if it had nothing for a person
+	Agency   *Agency      // that wrote it, if that is one of the site's list
+	Data     []body.Part  // a location, or other XML
+	Unnamed  bool         // it does not say who wrote it
+	Referrer bool         // it is from whoever transferred the session to us
+	Resent   bool
 }
 
 // Reader reads one session's messages, live or in a capture.
 type Reader struct {
-	rules  *Rules
-	texter []string // its addresses
+	authors
 	seed   maphash.Seed
 	seen   map[uint64]bool
 	latest map[call.Role]time.Time // that any message was sent
 }
 
-// NewReader takes each address and number by which the texter is known.
-func NewReader(rules *Rules, texter ...string) *Reader {
-	r := &Reader{rules: rules, seed: maphash.MakeSeed(), seen: map[uint64]bool{}, latest: map[call.Role]time.Time{}}
-	for _, address := range texter {
-		if identity := Identity(address); identity != "" {
-			r.texter = append(r.texter, identity)
-		}
-	}
-	return r
-}
-
-// Identity is an address without all that can differ between two ways of writing it. It is empty
-// for one that names nobody.
-func Identity(address string) string {
-	if number := call.ParseNumber(wire.Address{URI: address}.User()); len(number) >= 7 {
-		return number
-	}
-	address, _, _ = strings.Cut(strings.ToLower(address), ";")
-	if scheme, rest, _ := strings.Cut(address, ":"); slices.Contains([]string{"sip", "sips", "im", "pres", "tel"}, scheme) {
-		address = rest
-	}
-	if address, _, _ = strings.Cut(address, ":"); strings.HasPrefix(address, "anonymous@") || strings.HasSuffix(address, "invalid") {
-		return ""
-	}
-	return address
+// NewReader takes each address and number by which signalling knows the sender.
+func NewReader(rules *Rules, sender ...string) *Reader {
+	return &Reader{authors: newAuthors(rules, sender), seed: maphash.MakeSeed(), seen: map[uint64]bool{}, latest: map[call.Role]time.Time{}}
 }
 
 // Read takes a message from the far end.
@@ -87,6 +58,7 @@ func (r *Reader) Read(in Incoming) (reading Reading) {
 		return reading
 	}
 	m.From, reading.Agency = r.author(envelope)
+	reading.Referrer = r.referrer != "" && Identity(envelope.From) == r.referrer
 	if m.From != call.RoleCaller { // a texter's own commands are only text
 		m.Name, m.Private = clip(cmp.Or(envelope.FromName, envelope.From)), m.From == call.RoleSystem
 		if rest, isPrivate := cutCommand(m.Text, r.rules.Commands.Private); isPrivate && rest != "" {
@@ -140,72 +112,8 @@ func unwrap(in Incoming) cpim.Message {
 	return cpim.Message{Type: in.Type, Content: in.Content, Sent: in.Sent}
 }
 
-// author goes by the envelope alone, since anyone can type a name. Whoever is not known to be the
-// texter is not shown as the texter.
-func (r *Reader) author(m cpim.Message) (call.Role, *Agency) {
-	who := Identity(m.From)
-	if who == "" || slices.Contains(r.texter, who) {
-		return call.RoleCaller, nil
-	}
-	user, _, hasUser := strings.Cut(who, "@")
-	agency := r.rules.agency(func(a Agency) bool {
-		return who == Identity(a.URI) || a.URI == "" && (strings.EqualFold(user, a.code()) || strings.EqualFold(m.FromName, a.Name))
-	})
-	switch {
-	case agency != nil:
-		return call.RoleAgency, agency
-	case slices.ContainsFunc(r.rules.ControlCentre, func(uri string) bool { return Identity(uri) == who }):
-		return call.RoleSystem, nil
-	case r.texter == nil && (hasUser || call.ParseNumber(who) != ""): // the session itself named nobody
-		r.texter = []string{who}
-		return call.RoleCaller, nil
-	}
-	return call.RoleAgency, nil
-}
+// Author returns the address in a message's envelope, if it has one.
+func (in Incoming) Author() string { return unwrap(in).From }
 
-// readContent gives a message its text, and returns the parts that are data.
-func readContent(m *call.Message, envelope cpim.Message) (data []body.Part) {
-	var lines []string
-	for _, part := range body.Parts(envelope.Type, envelope.Content) {
-		switch kind := part.Type; {
-		case kind == "" || strings.HasPrefix(kind, "text/") && !strings.Contains(kind, "vcard"):
-			text, damaged := decode(part.Content, envelope.Type)
-			lines, m.Damaged = append(lines, text), m.Damaged || damaged
-		case strings.Contains(kind, "iscomposing") || strings.Contains(kind, "imdn") || strings.Contains(kind, "smil"):
-		case strings.HasSuffix(kind, "xml") && !strings.HasPrefix(kind, "image/"):
-			data = append(data, part)
-		default:
-			m.Media = clip(kind)
-			lines = append(lines, "[an attachment that cannot be shown: "+m.Media+"]")
-		}
-	}
-	m.Text, m.Damaged = strings.TrimSpace(strings.Join(lines, "\n")), m.Damaged && m.Media == ""
-	if len(m.Text) > MaxText {
-		m.Text, m.Damaged = strings.ToValidUTF8(m.Text[:MaxText], ""), true
-	}
-	return data
-}
-
-// decode makes UTF-8 of text in the character set that its type or its byte-order mark names.
-func decode(content []byte, contentType string) (text string, damaged bool) {
-	var from transform.Transformer = transform.Nop
-	_, parameters, _ := mime.ParseMediaType(contentType) // without them it is UTF-8
-	switch name := strings.ToLower(parameters["charset"]); name {
-	case "", "utf-8", "utf8", "us-ascii":
-	case "utf-16", "ucs-2", "iso-10646-ucs-2": // big-endian unless marked: RFC 2781 section 4.3
-		from = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
-	default:
-		if encoding, err := htmlindex.Get(name); err == nil {
-			from = encoding.NewDecoder()
-		}
-	}
-	if decoded, _, err := transform.Bytes(unicode.BOMOverride(from), content); err == nil {
-		content = decoded
-	}
-	return strings.ToValidUTF8(string(content), "\uFFFD"), !utf8.Valid(content)
-}
-
-func clip(s string) string {
-	const longest = 128
-	return strings.ToValidUTF8(s[:min(len(s), longest)], "\uFFFD")
-}
+// IsReceipt reports whether a message only says that another has arrived, or that someone is typing.
+func (in Incoming) IsReceipt() bool { return isReceipt(body.MediaType(unwrap(in).Type)) }

@@ -18,6 +18,10 @@ const (
 	maxUnsent       = 16
 	// lastWordWait is how long a session that is closing waits for its last message to go.
 	lastWordWait = 5 * time.Second
+	// bounceLinger is how long one that has bounced stays for the rest of a long text, or an automatic reply.
+	bounceLinger = 3 * time.Second
+	// echoWithin is how soon a control centre answers a command.
+	echoWithin = 5 * time.Second
 )
 
 // Host is the call that a session is part of. All that it calls back is called on the session's goroutine.
@@ -41,8 +45,6 @@ type Terms struct {
 	Automatic bool
 	// HasCommands says that a text control centre is between us and the texter, and keeps commands from them.
 	HasCommands bool
-	// Referred says that signalling shows the session to have been transferred to us.
-	Referred bool
 }
 
 // Session is not safe for concurrent use.
@@ -55,19 +57,22 @@ type Session struct {
 	state  call.TextSession
 	told   call.TextSession
 	agency *Agency // to which it is being transferred
+	// alone is set once a transfer has failed, after which only a new one can bring another agency on.
+	alone  bool
+	warned map[string]bool
 
 	turns, received, size int
 	allowance             time.Time // when the sender will have its whole burst again
 	unsent                map[int]call.Message
 
-	bounceAt, rebidAt, activeAt time.Time
-	closing                     *call.Hangup
-	closeAt                     time.Time
+	bounceAt, rebidAt, activeAt, askedAt time.Time
+	closing                              *call.Hangup
+	closeAt                              time.Time
 }
 
 // New begins a session.
 func New(terms Terms, reader *Reader, takers *Takers, host Host) *Session {
-	s := &Session{Terms: terms, Reader: reader, host: host, takers: takers, unsent: map[int]call.Message{}, activeAt: host.Now()}
+	s := &Session{Terms: terms, Reader: reader, host: host, takers: takers, unsent: map[int]call.Message{}, warned: map[string]bool{}, activeAt: host.Now()}
 	if !s.Beside && !s.Automatic {
 		s.bounceAt = s.activeAt.Add(s.rules.ClaimWithin)
 	}
@@ -114,14 +119,18 @@ func (s *Session) heed(reading Reading, now time.Time) {
 	if m.Damaged {
 		s.warn("a message came cut short, or with characters that could not be read: ask again")
 	}
-	if m.From != call.RoleSystem { // or its answers to our rebids would keep the session open
+	mayBeEcho := reading.Unnamed && now.Sub(s.askedAt) < echoWithin
+	if mayBeEcho {
+		s.warn("messages do not say who wrote them, so some that are shown as the texter's may be the control centre's answers to " + s.rules.Commands.Locate)
+	}
+	if m.From != call.RoleSystem && !mayBeEcho { // or the answers to our rebids would keep the session open
 		s.activeAt = now
 	}
 	switch m.From {
 	case call.RoleAgency:
 		s.heardFromAgency(reading)
 	case call.RoleCaller:
-		s.heardFromTexter(reading)
+		s.heardFromTexter(reading, now)
 	}
 	if s.received == 1 && !s.Beside {
 		if s.IsWaiting() && !s.takers.Any() {
@@ -132,15 +141,18 @@ func (s *Session) heed(reading Reading, now time.Time) {
 	}
 }
 
-func (s *Session) heardFromTexter(reading Reading) {
-	switch {
-	case s.closing != nil && !s.state.Bounced:
-		s.closing.Abandoned = true
-		s.warn("the texter wrote again as the session was closing: text or call them back")
-	case reading.Message.Media != "" && !s.isSending(s.rules.Notices.NoMedia):
+func (s *Session) heardFromTexter(reading Reading, now time.Time) {
+	if s.closing != nil && !s.state.Bounced && s.state.Transfer != call.Confirmed {
+		s.warn("the texter wrote again as the session was closing, so it is open again")
+		s.closing, s.closeAt, s.state.Owner, s.state.Accidental = nil, time.Time{}, "", false
+	}
+	if s.IsWaiting() && s.bounceAt.IsZero() {
+		s.bounceAt = now.Add(s.rules.ClaimWithin)
+	}
+	if reading.Message.Media != "" && s.closing == nil && !s.isSending(s.rules.Notices.NoMedia) {
 		s.notify(s.rules.Notices.NoMedia, nil)
 	}
-	if reading.Unnamed && (s.agency != nil || s.Referred) {
+	if reading.Unnamed && (s.agency != nil || s.referrer != "") {
 		s.warn("messages do not say who wrote them, so some that are shown as the texter's may be the other agency's")
 	}
 }
@@ -154,14 +166,20 @@ func (s *Session) isSending(text string) bool {
 	return false
 }
 
-func (s *Session) warn(text string) { s.host.Report(call.Warning{Dialog: s.Dialog, Text: text}) }
+// warn reports each warning once, so that a flood makes no work for the other calls.
+func (s *Session) warn(text string) {
+	if !s.warned[text] {
+		s.warned[text] = true
+		s.host.Report(call.Warning{Dialog: s.Dialog, Text: text})
+	}
+}
 
-func (s *Session) notify(text string, then func()) {
+func (s *Session) notify(text string, then func(call.Delivery)) {
 	s.send(call.Message{From: call.RoleSystem, Text: text}, s.rules.Commands.split("", text), then)
 }
 
-// send puts a message in the transcript and sends its parts. Then, unless nil, is called once all have gone, or one has failed.
-func (s *Session) send(m call.Message, parts []string, then func()) {
+// send puts a message in the transcript and sends its parts. Then, unless nil, is told of each step of its delivery.
+func (s *Session) send(m call.Message, parts []string, then func(call.Delivery)) {
 	s.turns++
 	m.At, m.Via, m.Turn, m.Delivery = s.host.Now().UTC().Truncate(time.Millisecond), call.SMS, s.turns, call.Queued
 	s.unsent[m.Turn] = m
@@ -171,35 +189,16 @@ func (s *Session) send(m call.Message, parts []string, then func()) {
 	for i, part := range parts {
 		s.host.Send(part, func(stage call.Delivery) {
 			stages[i] = stage
-			if was := m.Delivery; call.Least(stages) != was {
+			if call.Least(stages) != m.Delivery {
 				m.Delivery = call.Least(stages)
 				delete(s.unsent, m.Turn)
 				s.host.Report(call.Sending{Dialog: s.Dialog, Message: m})
-				if was == call.Queued && then != nil {
-					then()
+				if then != nil {
+					then(m.Delivery)
 				}
 			}
 		})
 	}
-}
-
-func (s *Session) bounce(why string) {
-	s.state.Bounced = true
-	s.warn("the texter was told to make a voice call, because " + why + ": follow it up as a hang-up")
-	s.close(s.rules.Notices.Unavailable, call.Hangup{Reason: call.Unanswered, Abandoned: true})
-}
-
-func (s *Session) close(notice string, how call.Hangup) {
-	s.closing, s.closeAt = &how, s.host.Now().Add(lastWordWait)
-	s.notify(notice, func() { s.closeAt = s.host.Now() })
-}
-
-// farewell is the closing notice, which after a transfer would make the texter think that help had gone.
-func (s *Session) farewell() string {
-	if s.state.Transfer == call.Confirmed {
-		return s.agency.fill(s.rules.Notices.Transferred)
-	}
-	return s.rules.Notices.Closing
 }
 
 // Advance does whatever is due and reports any change. It is to be called after every other method,
@@ -228,6 +227,7 @@ func (s *Session) Advance() (next time.Time) {
 			isDue(s.rebidAt)
 		}
 		if !s.host.Refetch() && s.HasCommands {
+			s.askedAt = now
 			s.host.Send(s.rules.Commands.Locate, func(call.Delivery) {})
 		}
 	}
@@ -241,13 +241,4 @@ func (s *Session) Advance() (next time.Time) {
 		return time.Time{}
 	}
 	return next
-}
-
-// Abandon accounts for what the end of the call has cut short.
-func (s *Session) Abandon() {
-	for _, m := range s.unsent {
-		m.Delivery = call.Failed
-		s.host.Report(call.Sending{Dialog: s.Dialog, Message: m})
-	}
-	clear(s.unsent)
 }

@@ -118,15 +118,19 @@ var (
 func TestTexterIsSentAwayWhenNoOneAnswers(t *testing.T) {
 	nobody, nobodyInTime := newDesk(t, viaCentre), newDesk(t, viaCentre, ana)
 	nobody.from(texter, "help")
-	nobody.after(0, "Call.")
+	nobody.after(time.Second, "Call.")
+	nobody.from(texter, "41 Elm")
+	nobody.after(bounceLinger)
 	nobodyInTime.from(texter, "help")
 	nobodyInTime.after(29*time.Second, "#L")
 	nobodyInTime.after(time.Second, "Call.")
+	nobodyInTime.from(texter, "41 Elm")
+	nobodyInTime.after(bounceLinger)
 	for _, d := range []*desk{nobody, nobodyInTime} {
 		if r := d.record; r.EndReason != call.Unanswered || !r.Abandoned || !r.Text.Bounced || len(r.Warnings) != 1 {
 			t.Errorf("the record is %+v", r)
 		}
-		d.reads("caller:help|system:Call.")
+		d.reads("caller:help|system:Call.|caller:41 Elm")
 	}
 }
 
@@ -142,7 +146,8 @@ func TestOwnership(t *testing.T) {
 	d.may(d.Watch("Ben", true))
 	d.mayNot(d.Say("Ben", "Hello", false), "Ana has")
 	d.mayNot(d.End("Ben", ""), "Ana has")
-	d.mayNot(d.End("", ""), "only Ana")
+	d.mayNot(d.End("", ""), "say who you are")
+	d.mayNot(d.Say("", "Hello", false), "say who you are")
 	d.mayNot(d.Transfer("Ana", "North"), "would reach the texter")
 
 	d.may(d.SignOff("Ana"))
@@ -193,11 +198,71 @@ func TestTransferAndPrivateChat(t *testing.T) {
 	}
 }
 
+func (d *desk) warns(want string) {
+	d.Helper()
+	if got := fmt.Sprint(d.record.Warnings); !strings.Contains(got, want) {
+		d.Errorf("the warnings are %s, want %q", got, want)
+	}
+}
+
+var automatic = Terms{HasCommands: true, Automatic: true}
+
 func TestTransferThatFailsAllowsNothingPrivate(t *testing.T) {
-	d := newDesk(t, Terms{HasCommands: true, Automatic: true, Referred: true})
+	for how, fail := range map[string]func(*desk){
+		"by the call taker's word": func(d *desk) { d.may(d.ConfirmTransfer("", false)) },
+		"after a confirmation":     func(d *desk) { d.may(d.ConfirmTransfer("", true)); d.may(d.ConfirmTransfer("", false)) },
+		"at the control centre":    func(d *desk) { d.owed[1](call.Failed); d.warns("did not take the transfer") },
+	} {
+		t.Run(how, func(t *testing.T) {
+			d := newDesk(t, automatic)
+			d.may(d.Transfer("", "North"))
+			fail(d)
+			d.from("sip:n1@tcc.example", "We cannot take this")
+			d.mayNot(d.Say("", "He is armed", true), "would reach the texter")
+			d.mayNot(d.ConfirmTransfer("", true), "no transfer")
+		})
+	}
+}
+
+func TestEndDuringATransferIsWarnedOf(t *testing.T) {
+	d := newDesk(t, automatic)
 	d.may(d.Transfer("", "North"))
-	d.may(d.ConfirmTransfer("", false))
+	d.Abandon()
+	d.warns("before North was known to have it")
+}
+
+func TestOnlyTheReferrerOrAListedAgencyUnlocksPrivateChat(t *testing.T) {
+	d := newDesk(t, automatic)
+	d.ReferredBy("sip:west@psap.example")
+	d.from("sip:gateway@tcc.example", "Welcome")
 	d.mayNot(d.Say("", "He is armed", true), "would reach the texter")
+	d.from("sip:west@psap.example", "Yours")
+	d.may(d.Say("", "He is armed", true))
+}
+
+func TestTexterWhoWritesAgainIsNotLeftAlone(t *testing.T) {
+	d := newDesk(t, Terms{}, ana)
+	d.from(texter, "sorry")
+	d.may(d.Claim("Ana", false))
+	d.may(d.End("Ana", "accidental"))
+	d.from(texter, "WAIT he is back")
+	if d.after(29*time.Second, "Closed."); !d.IsWaiting() || d.record.State == call.Ended || d.record.Text.Accidental {
+		t.Fatalf("the record is %+v", d.record)
+	}
+	d.may(d.Claim("Ana", false))
+	d.may(d.SignOff("Ana"))
+	d.after(time.Minute)
+	d.from(texter, "hello??")
+	d.after(30*time.Second, "Call.")
+}
+
+func TestBareAnswersToRebidsAreWarnedOfAndKeepNoSessionOpen(t *testing.T) {
+	d := newDesk(t, automatic)
+	d.from(texter, "help")
+	d.after(20*time.Minute, "#L", "#L", "#L")
+	d.may(d.Receive(Incoming{Content: []byte("LOC 39.7,-104.9")}))
+	d.after(10*time.Minute, "Closed.")
+	d.warns("answers to #L")
 }
 
 func TestSessionTransferredIn(t *testing.T) {
@@ -209,35 +274,6 @@ func TestSessionTransferredIn(t *testing.T) {
 		t.Errorf("the session is %+v", d.record.Text)
 	}
 	d.reads("agency:From North. Texter: fire / North: where?|caller:41 Elm|call_taker*:We have it")
-}
-
-func TestWhatAMessageCanBe(t *testing.T) {
-	d := newDesk(t, Terms{Automatic: true})
-	at := func(second int) time.Time { return d.now.Add(time.Duration(second) * time.Second) }
-	for _, in := range []Incoming{
-		{Content: []byte("second"), Sent: at(-1)},
-		{Content: []byte("first"), Sent: at(-9)},
-		{Content: []byte("second"), Sent: at(-1)},
-		{Content: []byte("help")},
-		{Content: []byte("help")},
-		{Type: "text/plain; charset=ISO-8859-1", Content: []byte("Pe\xf1a")},
-		{Type: "text/plain; charset=utf-16", Content: []byte("\xff\xfe\x6b\x70")},
-		{Type: "application/im-iscomposing+xml", Content: []byte("<isComposing/>")},
-		{Type: "message/cpim", Content: []byte("no envelope")},
-		{Content: []byte("41 \xffElm")},
-		{Type: "image/jpeg", Content: []byte("\xff\xd8"), Cut: true},
-		{Type: "multipart/mixed;boundary=b", Content: []byte("--b\r\nContent-Type: text/plain\r\n\r\nlook\r\n--b\r\nContent-Type: video/mp4\r\n\r\nx\r\n--b--")},
-	} {
-		d.may(d.Receive(in))
-	}
-	d.after(0, "No pictures.")
-	d.reads("caller:second|caller:first|caller:help|caller:help|caller:Peña|caller:火|caller:no envelope|caller:41 \uFFFDElm|" +
-		"caller:[an attachment that cannot be shown: image/jpeg]|system:No pictures.|caller:look\n[an attachment that cannot be shown: video/mp4]")
-	for i, m := range d.record.Transcript {
-		if m.OutOfOrder != (i == 1) || m.Damaged != (i == 7) {
-			t.Errorf("message %d is %+v", i, m)
-		}
-	}
 }
 
 func TestDeliveryIsThatOfTheLeastPart(t *testing.T) {
@@ -262,14 +298,4 @@ func TestFloodIsRefusedAndAPersonIsNot(t *testing.T) {
 	if d.after(time.Second); taken != burst+1 || d.Receive(Incoming{Content: []byte("help")}) != nil {
 		t.Errorf("%d were taken at once", taken)
 	}
-}
-
-func FuzzRead(f *testing.F) {
-	f.Add("message/cpim", []byte("From: <sip:a@b>\r\nDateTime: 2026-03-09T10:00:00Z\r\n\r\nContent-Type: text/plain;charset=utf-16\r\n\r\n\xfe\xff"))
-	f.Fuzz(func(t *testing.T, contentType string, content []byte) {
-		m := NewReader(&rules, texter).Read(Incoming{Type: contentType, Content: content}).Message
-		if len(m.Text) > MaxText || strings.ToValidUTF8(m.Text+m.Name, "") != m.Text+m.Name {
-			t.Errorf("the message is %+v", m)
-		}
-	})
 }

@@ -1,6 +1,7 @@
 package chat
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf16"
@@ -19,6 +20,8 @@ const (
 
 // disarm goes before a line that would otherwise be a command.
 const disarm = "- "
+
+var lineEnds = regexp.MustCompile(`\r\n|[\r\v\f\x{85}\x{2028}\x{2029}]`)
 
 func isBlank(r rune) bool {
 	return unicode.IsSpace(r) || unicode.IsControl(r) || unicode.Is(unicode.Cf, r)
@@ -49,7 +52,7 @@ func (c Commands) split(prefix, text string) (parts []string) {
 		}
 		return prefix + strings.Join(lines, "\n")
 	}
-	text = strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(text)
+	text = lineEnds.ReplaceAllString(text, "\n")
 	for text = strings.TrimSpace(text); text != ""; text = strings.TrimSpace(text) {
 		end, lastSpace := 0, 0
 		for characters := uniseg.NewGraphemes(text); characters.Next(); {

@@ -32,6 +32,7 @@ func TestSplit(t *testing.T) {
 		"every part is private": {"#P ", a(100) + " " + a(57), []string{"#P " + a(100), "#P " + a(57)}},
 		"a door":                {"", "#2 door", []string{"#2 door"}},
 		"a command":             {"", "#t north\r\n \u200b#L", []string{"- #t north\n-  \u200b#L"}},
+		"after any line end":    {"", "a\u2028#T b\v#L", []string{"a\n- #T b\n- #L"}},
 		"one made by the split": {"", a(158) + " #Lobby", []string{a(158), "- #Lobby"}},
 	} {
 		if got := commands.split(tc.prefix, tc.text); !slices.Equal(got, tc.want) {

@@ -2,6 +2,7 @@ package msrp
 
 import (
 	"cmp"
+	"hash/crc32"
 	"slices"
 )
 
@@ -26,6 +27,12 @@ type Assembler struct {
 type receipt struct {
 	status int
 	size   int64 // 0 if it was cut
+	sum    uint32
+}
+
+// belies reports whether a frame is a whole message other than the one that had its id.
+func (r receipt) belies(f Frame) bool {
+	return r.size > 0 && len(f.Body) > 0 && f.offset() == 0 && !f.More && !f.Aborted && crc32.ChecksumIEEE(f.Body) != r.sum
 }
 
 type partial struct {
@@ -42,7 +49,9 @@ func (a *Assembler) Add(f Frame) (m *Message, status int) {
 	if status = screen(f); status != StatusOK {
 		return nil, status
 	}
-	if r, ok := a.given[f.MessageID]; ok {
+	if r, ok := a.given[f.MessageID]; r.belies(f) {
+		a.forget(f.MessageID)
+	} else if ok {
 		return nil, r.status
 	}
 	p := &partial{id: f.MessageID}
@@ -100,7 +109,7 @@ func (a *Assembler) Flush() []Message {
 func (a *Assembler) give(p *partial, status int) *Message {
 	m, r := &Message{ID: p.id, Type: p.kind}, receipt{status: status}
 	if p.isWhole() {
-		m.Content, r.size = p.content[:p.size], p.size
+		m.Content, r.size, r.sum = p.content[:p.size], p.size, crc32.ChecksumIEEE(p.content[:p.size])
 	} else {
 		m.Cut = true
 		for _, s := range p.have {

@@ -36,6 +36,7 @@ func TestAssembler(t *testing.T) {
 		want   string
 	}{
 		{"whole, and again", []Frame{chunk("a", 0, "help", '$'), chunk("a", 1, "help", '$')}, "200 help 200"},
+		{"other words under an old id", []Frame{chunk("a", 1, "help", '$'), chunk("a", 1, "fire", '$')}, "200 help 200 fire"},
 		{"no id", []Frame{chunk("", 1, "a", '$'), chunk("", 1, "a", '$'), chunk("", 1, "a", '+')}, "200 a 200 a 400"},
 		{"keep-alive", []Frame{chunk("a", 1, "", '$'), chunk("a", 1, "help", '$')}, "200 200 help"},
 		{"last first", []Frame{chunk("a", 5, "\xa9", '$'), chunk("a", 1, "caf\xc3", '+')}, "200 200 café"},

@@ -112,3 +112,17 @@ func TestRawAndGuard(t *testing.T) {
 		f.bind(d)
 	})
 }
+
+func TestFloodIsNotKeptAndOtherSessionsAre(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		kept := 0
+		h := newHub(t, Config{Raw: func(netip.AddrPort, []byte) { kept++ }})
+		flooded, other := h.Open(loopback, false, nil), h.Open(loopback, false, nil)
+		for range 10_000 {
+			h.keep(&connection{}, flooded, chunk("a", 1, "x", '$'))
+		}
+		if h.keep(&connection{}, other, chunk("a", 1, "help", '$')); kept != 1024+1 {
+			t.Errorf("%d frames were kept", kept)
+		}
+	})
+}

@@ -20,7 +20,7 @@ func (r *Reading) geopriv(geopriv *xmltree.Node) (call.Location, bool) {
 	l.SpeedMPS, l.HeadingDeg = r.motion(parts)
 	l.Method = geopriv.Child("method").Text()
 	l.Describes = call.OfCaller
-	if strings.EqualFold(l.Method, "Cell") {
+	if method := strings.ToLower(l.Method); strings.HasPrefix(method, "cell") || strings.Contains(method, "centroid") {
 		l.Describes = call.OfTower
 	}
 	if isDefault(l.Method) {
