@@ -33,8 +33,15 @@ type board struct {
 	Covered string             `json:"covered,omitempty"` // a live call that lost the spare position to an ended one
 	Turn    int64              `json:"turn"`              // counts spills
 
-	spare  string
-	isLive func(id string) bool
+	spare   string
+	isLive  func(id string) bool
+	tenants map[string]tenant // by desk; a backlog that is replayed after a restart tells them again
+}
+
+// tenant is the call that claimed a desk last, whether or not the CAD was shown it there.
+type tenant struct {
+	call         string
+	since, until int64 // its claim, and its latest revision there
 }
 
 type showing struct {
@@ -49,11 +56,12 @@ type sent struct {
 	Screen   uint64 `json:"screen"`
 	ALI      uint64 `json:"ali"`
 	Turn     int64  `json:"turn"`
+	Seq      int64  `json:"seq,omitempty"`
 	Ended    bool   `json:"ended,omitempty"`
 }
 
 func recall(memory []byte, spare string, isLive func(string) bool) *board {
-	b := &board{spare: spare, isLive: isLive}
+	b := &board{spare: spare, isLive: isLive, tenants: map[string]tenant{}}
 	if json.Unmarshal(memory, b) != nil || b.Shown == nil || b.Calls == nil {
 		b.Shown, b.Calls = map[string]showing{}, map[string]sent{}
 	}
@@ -91,7 +99,44 @@ func (b *board) place(v view) string {
 
 func (b *board) mayHaveDesk(v view) bool {
 	holder, taken := b.Shown[v.desk]
-	return !taken || holder.Call == v.id || b.claims(v) && v.seq > holder.Seq && b.isLive(v.id)
+	t := b.tenants[v.desk]
+	switch {
+	case holder.Call == v.id:
+		return true
+	case t.call != v.id && (v.seq < t.since || v.seq < t.until && !b.claims(v)):
+		return false
+	}
+	return !taken || b.claims(v) && v.seq > holder.Seq && b.isLive(v.id)
+}
+
+// isTakingDesk reports whether a revision would put an open call on a desk that does not show it.
+func (b *board) isTakingDesk(v view) bool {
+	return v.desk != "" && b.Shown[v.desk].Call != v.id && b.place(v) == v.desk && b.isLive(v.id)
+}
+
+// foresee learns who came to each desk from revisions that have yet to be sent.
+func (b *board) foresee(views []view) {
+	desks := map[string]string{}
+	for _, v := range views {
+		last, known := b.Calls[v.id]
+		if v.unwanted && !known || v.seq < last.Seq {
+			continue
+		}
+		b.lodge(v, !v.ended && v.desk != cmp.Or(desks[v.id], last.Desk))
+		desks[v.id] = v.desk
+	}
+}
+
+// lodge keeps the tenant of a revision's desk up to date.
+func (b *board) lodge(v view, isClaim bool) {
+	t := b.tenants[v.desk]
+	if isClaim && v.seq > t.since && v.desk != "" && v.desk != b.spare {
+		t.call, t.since = v.id, v.seq
+	}
+	if t.call == v.id {
+		t.until = max(t.until, v.seq)
+		b.tenants[v.desk] = t
+	}
 }
 
 // claims reports whether a revision shows that the person at its desk has turned to this call.
@@ -107,6 +152,7 @@ func (b *board) note(v view, position string) {
 		return
 	}
 	b.cover(v, position)
+	b.lodge(v, b.claims(v))
 	if position != "" {
 		b.Turn++
 		last.Position, last.Turn = position, b.Turn
@@ -114,7 +160,7 @@ func (b *board) note(v view, position string) {
 	if isThere := b.Shown[last.Position].Call == v.id; position != "" && !isThere || isThere && b.claims(v) {
 		b.Shown[last.Position] = showing{v.id, v.seq}
 	}
-	last.Desk, last.Screen, last.ALI, last.Ended = v.desk, v.screen, v.ali, v.ended
+	last.Desk, last.Screen, last.ALI, last.Ended, last.Seq = v.desk, v.screen, v.ali, v.ended, v.seq
 	b.Calls[v.id] = last
 }
 
@@ -131,10 +177,11 @@ func (b *board) cover(v view, position string) {
 	}
 }
 
-// stale returns the positions that show a call and should not.
+// stale returns the positions that show a call and should not, or still show the one that it replaced.
 func (b *board) stale(v view) (positions []string) {
 	for position, s := range b.Shown {
-		if s.Call == v.id && (v.ended || position != b.Calls[v.id].Position) {
+		t := b.tenants[position]
+		if s.Call == v.id && (v.ended || position != b.Calls[v.id].Position) || s.Call != v.id && t.call == v.id && t.since > s.Seq {
 			positions = append(positions, position)
 		}
 	}

@@ -49,7 +49,11 @@ func TestBacklog(t *testing.T) {
 		{"an older call", "", "ANN 01, BOB 01", "BOB", "01 BOB, 00 ANN"},
 		{"an older call with later news", "", "ANN 01, BOB 01, ANN 01", "ANN", "01 ANN, 01 BOB"},
 		{"an older call, rebid since", "", "ANN 01, BOB 01, ANN 01 rebid", "ANN", "01 ANN, 00 BOB"},
-		{"a call that has ended since", "ANN 01", "BOB 01, BOB 01 ended", "", "00 BOB, E00"},
+		{"a call that has ended since", "ANN 01", "BOB 01, BOB 01 ended", "", "00 BOB, E01, E00"},
+		{"replaced by a call that has ended since", "", "ANN 01, BOB 01, BOB 01 ended", "ANN", "00 ANN, 01 BOB, E01"},
+		{"with news meanwhile", "", "ANN 01, BOB 01, ANN 01 located, BOB 01 ended", "ANN", "00 ANN, 00 ANN, 01 BOB, E01"},
+		{"and rebid afterwards", "", "ANN 01, BOB 01, BOB 01 ended, ANN 01 rebid", "ANN", "00 ANN, 01 ANN, E00, 00 BOB, E00"},
+		{"an older call that ends later", "", "BOB 01, ANN 01, BOB 01 ended", "ANN", "01 ANN, 00 BOB, E00"},
 		{"the desk has changed hands", "ANN 01", "ANN 01 ended, BOB 01", "BOB", "01 BOB"},
 		{"past a ringing call", "", "ANN -, BOB -, ANN - ended, BOB - ended, CY -", "CY", "00 CY, 00 ANN, 00 BOB, E00, 00 CY"},
 	} {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"sync"
 	"time"
 
 	"spillway/ali"
@@ -104,6 +105,7 @@ func (o *output) afterSilence(ctx context.Context, c *connection, revisions []jo
 func (o *output) passAll(ctx context.Context, c *connection, revisions []journal.Revision, receipt cad.Receipt) error {
 	began, acks, before := time.Now(), o.acks, o.naked
 	o.naked = map[string]int{}
+	foresee := sync.OnceFunc(func() { o.foresee(revisions) })
 	for _, r := range revisions {
 		if _, waits := o.naked[r.CallID]; waits {
 			continue
@@ -112,6 +114,9 @@ func (o *output) passAll(ctx context.Context, c *connection, revisions []journal
 		if err != nil || o.refused.covers(v) {
 			receipt(r, cmp.Or(err, o.refused.why))
 			continue
+		}
+		if o.board.isTakingDesk(v) {
+			foresee()
 		}
 		err = o.pass(ctx, c, v)
 		isIgnored := o.isIgnored(r.CallID, err)
@@ -139,6 +144,21 @@ func (o *output) passAll(ctx context.Context, c *connection, revisions []journal
 		return errNAK
 	}
 	return nil
+}
+
+// foresee shows the board the calls of a batch that have ended. Open calls pass those, and one of
+// them may have lost its desk to one.
+func (o *output) foresee(revisions []journal.Revision) {
+	var views []view
+	for _, r := range revisions {
+		if o.live.has(r.CallID) {
+			continue
+		}
+		if v, err := o.view(r); err == nil {
+			views = append(views, v)
+		}
+	}
+	o.board.foresee(views)
 }
 
 // isIgnored notes how a call's frame fared, and reports a second silence with an ACK since the first.
