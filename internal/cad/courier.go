@@ -150,6 +150,7 @@ func (c *Courier) step(ctx context.Context, r *round) (int, error) {
 			overflow = cmp.Or(overflow, fmt.Errorf("%d calls are set aside already, and this one waits: %w", maxSetAside, refusal))
 			return
 		}
+		c.round.took(r.CallID)
 		if c.receipts++; refusal == nil {
 			c.status.LastDeliveryAt = time.Now().UTC()
 		} else {

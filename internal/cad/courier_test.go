@@ -179,6 +179,21 @@ func TestLiveCallsPassABacklog(t *testing.T) {
 	})
 }
 
+func TestOpenCallsTakeTurns(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld()
+		defer func() { w.stop() }()
+		w.locked(func() { w.down = errors.New("down") })
+		w.revise("a", "b", "c", "d", "e", "a")
+		w.revise(slices.Repeat([]string{"long"}, 30)...)
+		time.Sleep(time.Second)
+		w.locked(func() { w.down = nil })
+		if got := w.after(slowestRetry); !strings.HasPrefix(got, "long/1 a/1 e/1 d/1 c/1 b/1 long/2 a/2 long/3") {
+			t.Errorf("it got %s", got)
+		}
+	})
+}
+
 func TestLiveCallsPassWhatASlowOutputIsOwed(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newWorld()

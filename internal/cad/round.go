@@ -2,7 +2,6 @@ package cad
 
 import (
 	"context"
-	"math"
 	"slices"
 	"time"
 
@@ -25,7 +24,8 @@ const (
 //
 // Revisions go in the journal's order while the output keeps up. When it is behind, whatever is new
 // goes first, then the calls that are still open, then the latest others, and then the backlog. A call that passes takes
-// all of its own earlier revisions along, so that each call stays in order.
+// all of its own earlier revisions along, so that each call stays in order. New and open calls take turns,
+// a revision each, so that one with a long history holds up no other.
 type round struct {
 	feed   Feed
 	window []journal.Revision // those that are owed, from the cursor
@@ -37,6 +37,8 @@ type round struct {
 	scanned     int64
 	lately      int64 // after which are the last revisions before the hurry, until they have been read
 	fresh, live []journal.Revision
+	last        []journal.Revision // those after lately
+	turns       map[string]int     // what each urgent call has had since it became so
 
 	mark     int64 // the journal's end,
 	markedAt time.Time
@@ -54,7 +56,7 @@ func (r *round) begin(l *ledger) {
 }
 
 func (r *round) hurry(l *ledger) {
-	r.hurrying, r.scanned, r.fresh = true, r.feed.Last(), nil
+	r.hurrying, r.scanned, r.fresh, r.last = true, r.feed.Last(), nil, nil
 	r.lately = max(r.read, l.cursor+batchSize, r.scanned-batchSize)
 	live := r.feed.Live()
 	r.live = slices.Clone(live[:min(len(live), maxLive)])
@@ -69,8 +71,7 @@ func (r *round) gather(ctx context.Context, l *ledger) {
 		}
 	}
 	if r.lately > 0 && r.lately < r.scanned { // a call that has just come and gone may need calling back
-		last, _, _ := r.feed.After(ctx, r.lately) // or else they wait in turn
-		r.live = append(r.live, last...)
+		r.last, _, _ = r.feed.After(ctx, r.lately) // or else they wait in turn
 	}
 	if r.lately = 0; r.hurrying && len(r.fresh) < batchSize {
 		if next, _, _ := r.feed.After(ctx, r.scanned); len(next) > 0 { // or else they wait in turn
@@ -82,7 +83,9 @@ func (r *round) gather(ctx context.Context, l *ledger) {
 // advance drops what the output has had.
 func (r *round) advance(l *ledger) {
 	isHad := func(x journal.Revision) bool { return x.Seq <= l.upTo(x.CallID) }
-	r.window, r.fresh, r.live = slices.DeleteFunc(r.window, isHad), slices.DeleteFunc(r.fresh, isHad), slices.DeleteFunc(r.live, isHad)
+	for _, owed := range []*[]journal.Revision{&r.window, &r.fresh, &r.live, &r.last} {
+		*owed = slices.DeleteFunc(*owed, isHad)
+	}
 	if len(r.window) > 0 {
 		l.advance(r.window[0].Seq - 1)
 	} else {
@@ -101,41 +104,38 @@ func (r *round) advance(l *ledger) {
 	}
 }
 
+// took counts a receipt against its call's turn.
+func (r *round) took(id string) {
+	if _, isUrgent := r.turns[id]; isUrgent {
+		r.turns[id]++
+	}
+}
+
 // plan returns the next batch, and the calls that have been sent again in full.
 func (r *round) plan(ctx context.Context, l *ledger) (batch []journal.Revision, resent []string) {
-	planned := map[string]int64{}
-	upTo := func(id string) int64 { return max(l.upTo(id), planned[id]) }
-	add := func(revisions ...journal.Revision) {
-		for _, x := range revisions {
-			batch, planned[x.CallID] = append(batch, x), x.Seq
-		}
-	}
+	d := &draft{feed: r.feed, ledger: l, planned: map[string]int64{}}
+	again, resent := d.again(ctx)
+	live := r.live[:min(len(r.live), liveAtOnce)]
+	last := r.last[:min(len(r.last), liveAtOnce-len(live))]
 
-	var again []journal.Revision
-	for id, aside := range l.Refused {
-		if !aside.Again {
-			continue
-		}
-		if planned[id] = math.MaxInt64; len(again) < batchSize { // its new revisions wait for the old
-			old, err := r.feed.Between(ctx, id, aside.After, l.upTo(id))
-			if again = append(again, old...); len(old) == 0 && err == nil {
-				resent = append(resent, id)
-			}
-		}
-	}
-	for _, x := range slices.Concat(r.fresh, r.live[:min(len(r.live), liveAtOnce)]) {
-		if x.Seq > upTo(x.CallID) && len(batch) < batchSize && len(l.Ahead) < maxAhead {
-			own, _ := r.feed.Between(ctx, x.CallID, upTo(x.CallID), x.Seq) // each is the whole state, so what memory holds will do
-			add(own...)
-		}
-	}
-	if len(batch) > 0 && len(r.live) > liveAtOnce {
+	batch = r.interleave(d.passing(ctx, slices.Concat(r.fresh, live)))
+	batch = append(batch, d.passing(ctx, last)...)
+	if len(batch) > 0 && len(r.live)+len(r.last) > liveAtOnce {
 		return batch, resent
 	}
-	for _, x := range r.window {
-		if x.Seq > upTo(x.CallID) {
-			add(x)
-		}
+	return slices.Concat(batch, d.inTurn(r.window), again), resent
+}
+
+// interleave orders revisions by how many of their own call's have gone or will go before them.
+// An output may take only the first of a batch, so the count goes on from one to the next.
+func (r *round) interleave(urgent []journal.Revision) []journal.Revision {
+	turns, ahead, rank := map[string]int{}, map[string]int{}, map[int64]int{}
+	for _, x := range urgent {
+		turns[x.CallID] = r.turns[x.CallID]
+		rank[x.Seq] = turns[x.CallID] + ahead[x.CallID]
+		ahead[x.CallID]++
 	}
-	return append(batch, again...), resent
+	r.turns = turns
+	slices.SortStableFunc(urgent, func(a, b journal.Revision) int { return rank[a.Seq] - rank[b.Seq] })
+	return urgent
 }
