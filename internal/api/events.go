@@ -64,8 +64,8 @@ func (e events) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// start returns the id of the last event that the client has. One that this journal has never given
-// is of another, and the client then gets all of this one.
+// start returns the id of the last event that the client has. One that is past the journal's end
+// was given under another clock, and the client then gets all of the journal.
 func (e events) start(r *http.Request) (int64, error) {
 	q, last := newQuery(r, "after"), e.store.Last()
 	given := cmp.Or(r.Header.Get("Last-Event-ID"), q.Get("after"))

@@ -236,7 +236,7 @@ func (d *Daemon) startHTTP(c *config.Config) error {
 		return fmt.Errorf("http.listen %s: %w: choose a free port", c.HTTP.Listen, err)
 	}
 	server := &http.Server{
-		Handler: api.New(d.journal, d, d.board, d.couriers), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
+		Handler: api.New(journal.Events{Journal: d.journal}, d, d.board, d.couriers), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
 		ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
 	}
 	go func() {

@@ -32,6 +32,7 @@ type disk struct {
 	displaced *sql.DB // the only way left to a file that has been removed, until it is salvaged
 	insert    statements
 	file      os.FileInfo
+	identity  int64 // the first epoch's shift, which a copy of this journal has too
 
 	aside     string // the path of a journal that has been moved away, and has yet to be salvaged
 	doomed    bool   // the file is damaged, and has yet to be moved away

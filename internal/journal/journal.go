@@ -24,6 +24,7 @@ type Journal struct {
 
 	pending  pending
 	feed     feed
+	epochs   epochs
 	restored call.Restart
 	origin   int64 // where an output with no cursor starts
 	watched  time.Time
@@ -48,6 +49,9 @@ func Open(dir string) (*Journal, error) {
 		j.pending.fail(err)
 		j.disk.isStrange = j.disk.isStrange || isDamage(err)
 	}
+	j.epochs = j.epochs.begin(j.feed.last, time.Now())
+	j.pending.add(j.epochs[len(j.epochs)-1:].rows()...)
+	j.disk.identity = j.epochs[0].shift
 	return j, nil
 }
 
@@ -88,6 +92,9 @@ func (j *Journal) load() error {
 	}
 	open, saved, err := readOpenCalls(ctx, db)
 	if err != nil {
+		return err
+	}
+	if j.epochs, err = readEpochs(ctx, db); err != nil {
 		return err
 	}
 	for _, cursor := range cursors {

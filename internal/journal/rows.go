@@ -15,6 +15,7 @@ const (
 	putMemo
 	putCursor
 	dropCursor
+	putEpoch
 	statementCount
 )
 
@@ -31,6 +32,7 @@ func (s *statements) prepare(db *sql.DB) (err error) {
 		putMemo:    `UPDATE calls SET memo = ? WHERE id = ?`,
 		putCursor:  `INSERT OR REPLACE INTO cursors (output, seq, state) VALUES (?, ?, ?)`,
 		dropCursor: `DELETE FROM cursors WHERE output = ?`,
+		putEpoch:   `INSERT OR REPLACE INTO epochs (after, shift) VALUES (?, ?)`,
 	} {
 		if s[i], err = db.Prepare(query); err != nil { //nolint:sqlclosecheck // they close with the database
 			return err

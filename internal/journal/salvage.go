@@ -37,32 +37,37 @@ func (d *disk) salvageAside(floor int64) salvage {
 		return salvage{lostCursors: true}
 	}
 	defer old.Close() //nolint:errcheck // it was only read
-	if d.isStrange {
-		return gather(old.db.Load())
+	db := old.db.Load()
+	if !d.isStrange {
+		return d.copyFrom(db, floor)
 	}
-	return d.copyFrom(old.db.Load(), floor)
+	if db.QueryRow(`SELECT 1 FROM epochs WHERE shift = ?`, d.identity).Scan(new(int)) == nil {
+		return salvage{} // an older copy of this journal, whose calls have moved on
+	}
+	return gather(db)
 }
 
 // copyFrom copies the open calls, and each revision after floor, as far as they can be read. The
 // rest is history, which stays in the old file.
 func (d *disk) copyFrom(db *sql.DB, floor int64) salvage {
 	// The new file fails only if its disk does, and the next commit says so.
-	s, cursors := readOwed(db, floor, func(page []Revision) { _ = d.write(rowsOf(page), nil) })
+	cursors, _ := readCursors(context.Background(), db)
 	_ = d.write(nil, cursors)
+	s := readOwed(db, floor, func(page []Revision) { _ = d.write(rowsOf(page), nil) })
 	return salvage{floor: s.floor, lostCursors: s.lostCursors}
 }
 
 // gather reads the open calls, and what a journal's own cursors say is owed, in that journal's order.
 func gather(db *sql.DB) salvage {
 	var owed []Revision
-	s, _ := readOwed(db, unknownFloor, func(page []Revision) { owed = append(owed, page...) })
+	s := readOwed(db, unknownFloor, func(page []Revision) { owed = append(owed, page...) })
 	slices.SortFunc(owed, bySeq)
 	s.owed = slices.CompactFunc(owed, func(a, b Revision) bool { return a.Seq == b.Seq })
 	return s
 }
 
 // readOwed gives take the open calls, and then pages of the revisions after floor or after any cursor.
-func readOwed(db *sql.DB, floor int64, take func([]Revision)) (s salvage, cursors map[string]Cursor) {
+func readOwed(db *sql.DB, floor int64, take func([]Revision)) (s salvage) {
 	ctx := context.Background()
 	cursors, err := readCursors(ctx, db)
 	s.floor, s.lostCursors = floor, err != nil
@@ -86,7 +91,7 @@ func readOwed(db *sql.DB, floor int64, take func([]Revision)) (s salvage, cursor
 	s.open = calls
 	take(open)
 	eachReadable(db, s.floor, last, func(page []Revision) { take(indexed(page, memos)) })
-	return s, cursors
+	return s
 }
 
 // adopt adds another journal's revisions to the next commit, and leaves its open calls for Restored.

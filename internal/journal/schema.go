@@ -48,6 +48,11 @@ var migrations = []string{`
 		seq    INTEGER NOT NULL,
 		state  TEXT NOT NULL       -- its courier's, as JSON
 	) STRICT;
+
+	CREATE TABLE epochs (          -- each run of the daemon
+		after INTEGER PRIMARY KEY, -- the last revisions.seq before it
+		shift INTEGER NOT NULL     -- added to revisions.seq for the id of an event
+	) STRICT;
 `}
 
 // formatOf returns the format of the file, 0 for a new one, without changing it.

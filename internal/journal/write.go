@@ -217,7 +217,7 @@ func (j *Journal) resume(m mended) {
 		return
 	}
 	known, cursors := j.feed.snapshot()
-	_ = j.disk.write(rowsOf(known), cursors) // store finds any failure
+	_ = j.disk.write(append(rowsOf(known), j.epochs.rows()...), cursors) // store finds any failure
 	j.store()
 }
 
