@@ -54,6 +54,7 @@ func TestBacklog(t *testing.T) {
 		{"with news meanwhile", "", "ANN 01, BOB 01, ANN 01 located, BOB 01 ended", "ANN", "00 ANN, 00 ANN, 01 BOB, E01"},
 		{"and rebid afterwards", "", "ANN 01, BOB 01, BOB 01 ended, ANN 01 rebid", "ANN", "00 ANN, 01 ANN, E00, 00 BOB, E00"},
 		{"an older call that ends later", "", "BOB 01, ANN 01, BOB 01 ended", "ANN", "01 ANN, 00 BOB, E00"},
+		{"superseded screens", "ANN 01", "ANN 01 located, ANN 01, ANN 01 located, ANN 01 located held", "", "01 ANN"},
 		{"the desk has changed hands", "ANN 01", "ANN 01 ended, BOB 01", "BOB", "01 BOB"},
 		{"past a ringing call", "", "ANN -, BOB -, ANN - ended, BOB - ended, CY -", "CY", "00 CY, 00 ANN, 00 BOB, E00, 00 CY"},
 	} {

@@ -27,6 +27,9 @@ const (
 	// refusalRest is how long a screen that was refused is not offered again. Typing makes several
 	// revisions a second, and all their resends would hold up every other call.
 	refusalRest = 10 * time.Second
+	// staleAfter is the age at which an open call's screen gives way to a newer one. A spill takes
+	// a third of a second at 9600 baud, so a history of rebids would hold up the latest.
+	staleAfter = 2 * time.Second
 )
 
 var (
@@ -207,6 +210,9 @@ func (o *output) view(r journal.Revision) (view, error) {
 // pass sends what a revision calls for. The board learns of each frame once the CAD has it.
 func (o *output) pass(ctx context.Context, c *connection, v view) error {
 	position := o.board.place(v)
+	if o.isSuperseded(v, position) {
+		position, v.screen = "", o.board.Calls[v.id].Screen
+	}
 	if position != "" {
 		if err := o.deliver(ctx, c, ali.Frame{Position: position, Text: o.Layout.Write(v.spill)}); err != nil {
 			return err
@@ -214,6 +220,11 @@ func (o *output) pass(ctx context.Context, c *connection, v view) error {
 	}
 	o.board.note(v, position)
 	return o.eraseStale(ctx, c, v)
+}
+
+// isSuperseded reports a late screen that would only replace its own call's, with a newer one to follow.
+func (o *output) isSuperseded(v view, position string) bool {
+	return o.board.Shown[position].Call == v.id && time.Since(v.spill.Stamp) > staleAfter && o.live.latest(v.id).Seq > v.seq
 }
 
 func (o *output) eraseStale(ctx context.Context, c *connection, v view) error {
