@@ -282,6 +282,24 @@ func TestRefusedCallIsSetAsideUntilItIsSentAgain(t *testing.T) {
 	})
 }
 
+func TestResendOfAnOpenCallPassesABacklog(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		w := newWorld()
+		defer func() { w.stop() }()
+		w.locked(func() { w.refuses = "a" })
+		w.revise("a")
+		w.after(time.Second)
+		w.locked(func() { w.refuses = "" })
+		w.revise(slices.Repeat([]string{"old."}, 1000)...)
+		w.after(2 * lateAfter)
+		_ = w.Resend("a")
+		w.revise("a")
+		if got := w.after(300 * time.Millisecond); !strings.Contains(got, "a/1") || !strings.Contains(got, "a/2") {
+			t.Errorf("it got %s", got)
+		}
+	})
+}
+
 func TestEveryRevisionArrivesAndNoneBeforeItsPredecessor(t *testing.T) {
 	rapid.Check(t, func(rt *rapid.T) {
 		script := rapid.SliceOfN(rapid.IntRange(0, 39), 1, 400).Draw(rt, "script")

@@ -3,6 +3,8 @@ package cad
 import (
 	"context"
 	"math"
+	"slices"
+	"sync"
 
 	"spillway/internal/journal"
 )
@@ -12,24 +14,47 @@ type draft struct {
 	feed    Feed
 	ledger  *ledger
 	planned map[string]int64 // each call's last
+	resent  []string
 }
 
 func (d *draft) upTo(id string) int64 { return max(d.ledger.upTo(id), d.planned[id]) }
 
-// again returns what is to be sent again, and the calls that have been in full.
-func (d *draft) again(ctx context.Context) (again []journal.Revision, resent []string) {
-	for id, aside := range d.ledger.Refused {
-		if !aside.Again {
-			continue
+// resending returns the calls that are being sent again. Their new revisions wait for the old, so
+// those that are open, or have such news, are urgent.
+func (d *draft) resending(fresh []journal.Revision) (urgent, others []string) {
+	isUrgent := sync.OnceValue(func() map[string]bool {
+		calls := map[string]bool{}
+		for _, x := range slices.Concat(fresh, d.feed.Live()) {
+			calls[x.CallID] = true
 		}
-		if d.planned[id] = math.MaxInt64; len(again) < batchSize { // its new revisions wait for the old
-			old, err := d.feed.Between(ctx, id, aside.After, d.ledger.upTo(id))
-			if again = append(again, old...); len(old) == 0 && err == nil {
-				resent = append(resent, id)
-			}
+		return calls
+	})
+	for id, aside := range d.ledger.Refused {
+		switch {
+		case !aside.Again:
+			continue
+		case isUrgent()[id]:
+			urgent = append(urgent, id)
+		default:
+			others = append(others, id)
+		}
+		d.planned[id] = math.MaxInt64
+	}
+	return urgent, others
+}
+
+// again returns what is to be sent again of some calls, and notes those that have been in full.
+func (d *draft) again(ctx context.Context, ids []string) (picked []journal.Revision) {
+	for _, id := range ids {
+		if len(picked) >= batchSize {
+			break
+		}
+		old, err := d.feed.Between(ctx, id, d.ledger.Refused[id].After, d.ledger.upTo(id))
+		if picked = append(picked, old...); len(old) == 0 && err == nil {
+			d.resent = append(d.resent, id)
 		}
 	}
-	return again, resent
+	return picked
 }
 
 // passing returns revisions that pass the backlog, each after those of its call that are owed.

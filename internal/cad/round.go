@@ -114,16 +114,17 @@ func (r *round) took(id string) {
 // plan returns the next batch, and the calls that have been sent again in full.
 func (r *round) plan(ctx context.Context, l *ledger) (batch []journal.Revision, resent []string) {
 	d := &draft{feed: r.feed, ledger: l, planned: map[string]int64{}}
-	again, resent := d.again(ctx)
+	urgent, others := d.resending(r.fresh)
 	live := r.live[:min(len(r.live), liveAtOnce)]
 	last := r.last[:min(len(r.last), liveAtOnce-len(live))]
 
-	batch = r.interleave(d.passing(ctx, slices.Concat(r.fresh, live)))
+	batch = r.interleave(append(d.passing(ctx, slices.Concat(r.fresh, live)), d.again(ctx, urgent)...))
 	batch = append(batch, d.passing(ctx, last)...)
 	if len(batch) > 0 && len(r.live)+len(r.last) > liveAtOnce {
-		return batch, resent
+		return batch, d.resent
 	}
-	return slices.Concat(batch, d.inTurn(r.window), again), resent
+	batch = slices.Concat(batch, d.inTurn(r.window), d.again(ctx, others))
+	return batch, d.resent
 }
 
 // interleave orders revisions by how many of their own call's have gone or will go before them.

@@ -209,6 +209,9 @@ func (o *output) view(r journal.Revision) (view, error) {
 
 // pass sends what a revision calls for. The board learns of each frame once the CAD has it.
 func (o *output) pass(ctx context.Context, c *connection, v view) error {
+	if v.seq < o.board.Calls[v.id].Seq { // it is being sent again, and the CAD has a later one
+		return nil
+	}
 	position := o.board.place(v)
 	if o.isSuperseded(v, position) {
 		position, v.screen = "", o.board.Calls[v.id].Screen

@@ -240,6 +240,13 @@ func TestAnswers(t *testing.T) {
 			}
 		})
 	}
+	onBench(t, "a resend does not undo a later screen", func(b *bench) {
+		b.revise("ANN 01", "ANN 02 located")
+		all := slices.Clone(b.owed)
+		b.expect(nil, "01 ANN, 02 ANN, E01")
+		b.owed = all
+		b.expect(nil, "")
+	})
 	onBench(t, "an ACK costs no time", func(b *bench) {
 		began := time.Now()
 		b.revise("ANN 01", "ANN 01 ended")
