@@ -6,7 +6,8 @@ import (
 )
 
 // maxErrands bounds what the network can leave for one call. Spillway's own errands are few, and always taken.
-const maxErrands = 256
+// It holds the whole burst that a text session allows.
+const maxErrands = 320
 
 // mailbox holds what a call's goroutine has yet to do. Leaving an errand never waits, and one that
 // is taken is done, if only after the call has ended.
