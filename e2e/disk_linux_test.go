@@ -3,6 +3,7 @@ package e2e
 import (
 	"bytes"
 	"fmt"
+	"hash/crc32"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -198,6 +199,14 @@ func TestClockThatStepsBackReordersNothing(t *testing.T) {
 	_, err := db.Exec(fmt.Sprintf(`UPDATE revisions SET record = replace(record, '"%d-', '"%d-'); DELETE FROM cursors; INSERT INTO cursors VALUES ('log', 0, '');
 		UPDATE calls SET started_at = started_at + 1461 * 86400 * 1000000000, memo = replace(memo, '"%[1]d-', '"%[2]d-')`, year, year+4))
 	must(t, err)
+	for seq := 1; ; seq++ {
+		var summed []byte
+		if db.QueryRow(`SELECT concat_ws(' ', call_id, revision, record) FROM revisions WHERE seq = ?`, seq).Scan(&summed) != nil {
+			break
+		}
+		_, err = db.Exec(`UPDATE revisions SET sum = ? WHERE seq = ?`, crc32.ChecksumIEEE(summed), seq)
+		must(t, err)
+	}
 	must(t, db.Close())
 
 	d.run()

@@ -49,7 +49,7 @@ func OpenCalls(ctx context.Context, dir string, since, until time.Time) (*Calls,
 func (c *Calls) Each(ctx context.Context, take func(Revision) error) error {
 	for seq := c.first; seq < c.end; seq += callPage {
 		end := min(seq+callPage, c.end)
-		page, err := c.reader.query(ctx, `SELECT r.seq, r.call_id, r.revision, r.record
+		page, err := c.reader.query(ctx, `SELECT r.seq, r.call_id, r.revision, r.record, r.sum
 			FROM calls c NOT INDEXED CROSS JOIN revisions r ON r.seq = c.head
 			WHERE c.seq >= ? AND c.seq < ? AND c.started_at >= ? AND c.started_at < ? ORDER BY c.seq`, seq, end, c.since, c.until)
 		if err != nil {

@@ -61,6 +61,7 @@ func TestDamageInTheBacklogCostsOnlyItsOwnPage(t *testing.T) {
 	for name, change := range map[string]func(page []byte){
 		"a page":   func(page []byte) { clear(page) },
 		"a record": func(page []byte) { page[bytes.Index(page, []byte(`"raw":`))] = 0 },
+		"a digit":  func(page []byte) { page[bytes.Index(page, []byte("spill 1500 "))+6] = '7' },
 	} {
 		t.Run(name, func(t *testing.T) {
 			dir, path := backlog(t)
@@ -92,6 +93,22 @@ func TestDamageInTheBacklogCostsOnlyItsOwnPage(t *testing.T) {
 				}
 			}
 		})
+	}
+}
+
+func TestChangedOpenCallIsNotRestoredAndCostsNoOther(t *testing.T) {
+	dir := t.TempDir()
+	j := open(t, dir)
+	add(t, j, call.Record{ID: "a", Revision: 1, State: call.Active, Facts: call.Facts{Raw: "5 HERON POINT"}})
+	add(t, j, call.Record{ID: "b", Revision: 1, State: call.Active})
+	j.AddCursor("log", Cursor{Seq: 2})
+	must(t, j.Commit())
+	must(t, j.Close())
+	spoil(t, j.disk.path, func(content []byte) { content[bytes.Index(content, []byte("5 HERON"))] = '7' })
+	j = open(t, dir)
+	must(t, j.Commit())
+	if restored := j.Restored(); len(restored) != 1 || restored[0].Record.ID != "b" || j.Damaged() == nil {
+		t.Errorf("%v is restored, under %v", restored, j.Damaged())
 	}
 }
 

@@ -1,6 +1,7 @@
 package journal
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"encoding/json"
@@ -10,7 +11,6 @@ import (
 	"math"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -120,7 +120,7 @@ func (r *Reader) Calls(ctx context.Context, f Filter) ([]Revision, error) {
 	and(`started_at < ?`, unixNano(f.Until), !f.Until.IsZero())
 	and(`seq < (SELECT seq FROM calls WHERE id = ?)`, f.Before, f.Before != "")
 
-	return r.query(ctx, `SELECT r.seq, r.call_id, r.revision, r.record
+	return r.query(ctx, `SELECT r.seq, r.call_id, r.revision, r.record, r.sum
 		FROM (SELECT seq, head FROM calls WHERE `+where+` ORDER BY seq DESC LIMIT ?) c
 		JOIN revisions r ON r.seq = c.head ORDER BY c.seq DESC`, append(args, f.Limit)...)
 }
@@ -151,21 +151,23 @@ func (r *Reader) Revisions(ctx context.Context, id string, after, limit int) ([]
 }
 
 // readOpenCalls returns the latest revisions of the calls that have not ended, and the same for the tracker.
+// With an error it returns those that could be read.
 func readOpenCalls(ctx context.Context, db *sql.DB) (open []Revision, calls call.Restart, err error) {
-	open, err = collect(ctx, db, func(rows *sql.Rows) (r Revision, err error) {
+	var unreadable error
+	_, err = collect(ctx, db, func(rows *sql.Rows) (Revision, error) {
 		var saved call.Saved
 		var memo sql.NullString
-		if err := rows.Scan(&r.Seq, &r.CallID, &r.Number, &r.JSON, &memo); err != nil {
-			return r, err
+		r, err := scanChecked(rows, &memo)
+		if err == nil && json.Unmarshal(r.JSON, &saved.Record) == nil && json.Unmarshal([]byte(memo.String), &saved.Memo) == nil {
+			r.index = indexOf(&saved.Record, memo.String)
+			open, calls = append(open, r), append(calls, saved)
+		} else {
+			unreadable = errUnreadable
 		}
-		if json.Unmarshal(r.JSON, &saved.Record) != nil || json.Unmarshal([]byte(memo.String), &saved.Memo) != nil {
-			return r, errUnreadable
-		}
-		r.index, calls = indexOf(&saved.Record, memo.String), append(calls, saved)
 		return r, nil
-	}, `SELECT r.seq, r.call_id, r.revision, r.record, c.memo FROM calls c JOIN revisions r ON r.seq = c.head
+	}, `SELECT r.seq, r.call_id, r.revision, r.record, r.sum, c.memo FROM calls c JOIN revisions r ON r.seq = c.head
 		WHERE c.state IN (?, ?) ORDER BY c.seq`, string(call.Ringing), string(call.Active))
-	return open, calls, err
+	return open, calls, cmp.Or(err, unreadable)
 }
 
 func readCursors(ctx context.Context, db *sql.DB) (map[string]Cursor, error) {
@@ -180,27 +182,33 @@ func readCursors(ctx context.Context, db *sql.DB) (map[string]Cursor, error) {
 	return cursors, err
 }
 
-const selectRevisions = `SELECT seq, call_id, revision, record FROM revisions WHERE `
+const selectRevisions = `SELECT seq, call_id, revision, record, sum FROM revisions WHERE `
 
 func (r *Reader) revisions(ctx context.Context, where string, args ...any) ([]Revision, error) {
 	return r.query(ctx, selectRevisions+where, args...)
 }
 
-// query returns all of its revisions or none. Damage within a page is no error to SQLite, so each record is checked.
+// query returns all of its revisions or none.
 func (r *Reader) query(ctx context.Context, query string, args ...any) ([]Revision, error) {
 	found, err := collect(ctx, r.db.Load(), scanRevision, query, args...)
-	if err == nil && slices.ContainsFunc(found, func(r Revision) bool { return !json.Valid(r.JSON) }) {
-		err = errUnreadable
-	}
 	if r.note(err); err != nil {
 		return nil, err
 	}
 	return found, nil
 }
 
-func scanRevision(rows *sql.Rows) (r Revision, err error) {
-	err = rows.Scan(&r.Seq, &r.CallID, &r.Number, &r.JSON)
-	return r, err
+func scanRevision(rows *sql.Rows) (Revision, error) { return scanChecked(rows) }
+
+// scanChecked reads a revision and its sum, and then any further columns.
+func scanChecked(rows *sql.Rows, further ...any) (r Revision, err error) {
+	var sum int64
+	if err := rows.Scan(append([]any{&r.Seq, &r.CallID, &r.Number, &r.JSON, &sum}, further...)...); err != nil {
+		return r, err
+	}
+	if sum != r.sum() {
+		return r, errUnreadable
+	}
+	return r, nil
 }
 
 // collect returns the rows that came before any error, with the error.

@@ -2,6 +2,8 @@ package journal
 
 import (
 	"database/sql"
+	"fmt"
+	"hash/crc32"
 	"slices"
 	"time"
 
@@ -25,7 +27,7 @@ type statements [statementCount]*sql.Stmt
 func (s *statements) prepare(db *sql.DB) (err error) {
 	for i, query := range [statementCount]string{
 		addInput:    `INSERT INTO inputs (at, source, peer, bytes) VALUES (?, ?, ?, ?)`,
-		addRevision: `INSERT OR REPLACE INTO revisions (seq, call_id, revision, record) VALUES (?, ?, ?, ?)`,
+		addRevision: `INSERT OR REPLACE INTO revisions (seq, call_id, revision, record, sum) VALUES (?, ?, ?, ?, ?)`,
 		putCall: `INSERT INTO calls (id, head, started_at, state, kind, position, callback, memo) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
 			ON CONFLICT (id) DO UPDATE SET head = excluded.head, started_at = excluded.started_at, state = excluded.state, kind = excluded.kind,
 				position = excluded.position, callback = excluded.callback, memo = excluded.memo WHERE excluded.head > head`,
@@ -72,10 +74,15 @@ func (x *index) passes(f Filter) bool {
 		!x.startedAt.Before(f.Since) && (f.Until.IsZero() || x.startedAt.Before(f.Until))
 }
 
+// sum shows a change within a page, which is no error to SQLite.
+func (r Revision) sum() int64 {
+	return int64(crc32.Update(crc32.ChecksumIEEE(fmt.Appendf(nil, "%s %d ", r.CallID, r.Number)), crc32.IEEETable, r.JSON))
+}
+
 func rowsOf(revisions []Revision) (rows []row) {
 	for _, r := range revisions {
 		x := r.index
-		rows = append(rows, newRow(addRevision, len(r.JSON), r.Seq, r.CallID, r.Number, string(r.JSON)),
+		rows = append(rows, newRow(addRevision, len(r.JSON), r.Seq, r.CallID, r.Number, string(r.JSON), r.sum()),
 			newRow(putCall, 0, r.CallID, r.Seq, x.startedAt.UnixNano(), string(x.state), string(x.kind), x.position, x.callback, x.memo))
 	}
 	return rows

@@ -24,7 +24,8 @@ var migrations = []string{`
 		seq      INTEGER PRIMARY KEY,
 		call_id  TEXT NOT NULL,
 		revision INTEGER NOT NULL,
-		record   TEXT NOT NULL
+		record   TEXT NOT NULL,
+		sum      INTEGER NOT NULL  -- CRC-32 of call_id, revision and record, with a space between each
 	) STRICT;
 	CREATE INDEX revisions_by_call ON revisions (call_id, revision);
 
