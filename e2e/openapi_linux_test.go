@@ -194,7 +194,7 @@ func (v integrator) takesATextSession(ended string) {
 	}
 	v.accepts("transfer", id, `{"by": "Ana", "to": "North"}`)
 	v.accepts("confirm-transfer", id, v.example("POST /v1/calls/{id}/confirm-transfer"))
-	v.accepts("messages", id, `{"preset": "where", "private": true}`)
+	v.accepts("messages", id, `{"by": "Ana", "preset": "where", "private": true}`)
 	v.ask(http.StatusOK, "GET /v1/text", "", "")
 	v.ask(http.StatusOK, "GET /v1/calls/{id}/transcript", id, "")
 	v.accepts("text", ended, v.example("POST /v1/calls/{id}/text"))

@@ -41,6 +41,7 @@ type partial struct {
 	have     spans
 	size     int64 // 0 until the last chunk has come
 	tooLarge bool
+	shown    bool // as it stands
 }
 
 // Add takes a SEND, and returns the message that it ends, if any, and the status to answer it with.
@@ -98,7 +99,7 @@ func screen(f Frame) int {
 func (a *Assembler) Flush() []Message {
 	var messages []Message
 	for _, p := range a.open {
-		if len(p.have) > 0 || p.tooLarge {
+		if !p.shown && (len(p.have) > 0 || p.tooLarge) {
 			messages = append(messages, *a.give(p, StatusStop))
 		}
 	}
@@ -106,15 +107,31 @@ func (a *Assembler) Flush() []Message {
 	return messages
 }
 
-func (a *Assembler) give(p *partial, status int) *Message {
-	m, r := &Message{ID: p.id, Type: p.kind}, receipt{status: status}
-	if p.isWhole() {
-		m.Content, r.size, r.sum = p.content[:p.size], p.size, crc32.ChecksumIEEE(p.content[:p.size])
-	} else {
-		m.Cut = true
-		for _, s := range p.have {
-			m.Content = append(m.Content, p.content[s.from:s.to]...)
+// peek returns what has come of each message that awaits chunks, unless it has before. They go on waiting.
+func (a *Assembler) peek() (messages []Message) {
+	for _, p := range a.open {
+		if !p.shown && len(p.have) > 0 {
+			messages, p.shown = append(messages, *p.message()), true
 		}
+	}
+	return messages
+}
+
+func (p *partial) message() *Message {
+	if p.isWhole() {
+		return &Message{ID: p.id, Type: p.kind, Content: p.content[:p.size]}
+	}
+	m := &Message{ID: p.id, Type: p.kind, Cut: true}
+	for _, s := range p.have {
+		m.Content = append(m.Content, p.content[s.from:s.to]...)
+	}
+	return m
+}
+
+func (a *Assembler) give(p *partial, status int) *Message {
+	m, r := p.message(), receipt{status: status}
+	if !m.Cut {
+		r.size, r.sum = p.size, crc32.ChecksumIEEE(m.Content)
 	}
 	if p.id == "" {
 		return m
@@ -139,7 +156,7 @@ func (a *Assembler) forget(id string) {
 // add believes the chunk's own length over its Byte-Range, and the later of two chunks that overlap
 // (RFC 4975 section 7.3.1).
 func (p *partial) add(f Frame) {
-	p.kind = cmp.Or(p.kind, f.Type)
+	p.kind, p.shown = cmp.Or(p.kind, f.Type), false
 	from := min(f.offset(), MaxContent+1)
 	to := from + int64(len(f.Body))
 	p.tooLarge = p.tooLarge || to > MaxContent || f.Skipped > 0

@@ -1,6 +1,12 @@
 package msrp
 
-import "sync"
+import (
+	"sync"
+	"time"
+)
+
+// stall is how long a message may await its next chunk before its words are shown as they stand.
+const stall = 5 * time.Second
 
 // MaxHeld bounds a session's chunks that await respond. More are refused with 413.
 const MaxHeld = 1024
@@ -49,6 +55,9 @@ func (s *Session) assemble(c *connection, f Frame) (*Message, *verdict) {
 		return nil, nil
 	}
 	m, status := s.assembler.Add(f)
+	if m == nil && len(f.Body) > 0 && len(s.assembler.open) > 0 {
+		s.stalled.Reset(stall)
+	}
 	chunk := heldChunk{c, f, f.SuccessReport && f.MessageID != "" && (m != nil || !f.More)}
 	chunk.frame.Body, chunk.frame.raw = nil, nil
 
@@ -68,6 +77,18 @@ func (s *Session) assemble(c *connection, f Frame) (*Message, *verdict) {
 	v.chunks = append(v.chunks, chunk)
 	s.held++
 	return m, v
+}
+
+// showStalled gives what has been acknowledged of unfinished messages. Each comes again if it is finished.
+func (s *Session) showStalled() {
+	s.receiving.Lock()
+	defer s.receiving.Unlock()
+	s.mu.Lock()
+	unfinished := s.assembler.peek()
+	s.mu.Unlock()
+	for _, m := range unfinished {
+		s.hub.guard(func() { s.receive(m, func(int) {}) })
+	}
 }
 
 func (s *Session) respond(v *verdict, status int) {

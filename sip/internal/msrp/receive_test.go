@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 )
 
 func TestAMessageIsAnsweredOnlyOnceItIsStored(t *testing.T) {
@@ -30,6 +31,17 @@ func TestAMessageIsAnsweredOnlyOnceItIsStored(t *testing.T) {
 		}
 		quiet(t, f.frames)
 		quiet(t, d.arrivals)
+	})
+}
+
+func TestStalledMessageIsShownAndMayStillBeFinished(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		d, f := bound(t)
+		f.send(d, chunk("a", 1, "41 Elm apt", '+'))
+		time.Sleep(stall)
+		d.hears(t, "41 Elm apt")
+		f.send(d, chunk("a", 11, " 2", '$'))
+		d.hears(t, "41 Elm apt 2")
 	})
 }
 

@@ -42,6 +42,7 @@ type Session struct {
 	binding  string             // the transaction of our empty SEND
 
 	assembler Assembler
+	stalled   *time.Timer
 	verdicts  map[string]*verdict // by Message-ID
 	held      int                 // the chunks that await verdicts
 
@@ -60,6 +61,8 @@ func (h *Hub) Open(advertised netip.AddrPort, secure bool, receive func(m Messag
 		scheme = "msrps"
 	}
 	s := &Session{hub: h, id: rand.Text(), secure: secure, receive: receive, allowance: newAllowance(), verdicts: map[string]*verdict{}}
+	s.stalled = time.AfterFunc(stall, s.showStalled)
+	s.stalled.Stop()
 	s.path = fmt.Sprintf("%s://%s/%s;tcp", scheme, netip.AddrPortFrom(advertised.Addr().Unmap().WithZone(""), advertised.Port()), s.id)
 	h.mu.Lock()
 	defer h.mu.Unlock()
@@ -112,6 +115,7 @@ func (s *Session) end() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.closed = true
+	s.stalled.Stop()
 	s.cancelDial()
 	s.unbind()
 	for len(s.unanswered) > 0 {
