@@ -176,6 +176,19 @@ func TestJournalOverwrittenUnderTheDaemon(t *testing.T) {
 	d.expect(callback, nth(0), nth(1))
 }
 
+func TestRevisionsThatWillNotBeSentRaiseAlarms(t *testing.T) {
+	t.Parallel()
+	d := start(t, listeningLink)
+	d.takes(nth(0), nth(1))
+	d.stop()
+	db := d.openJournal()
+	_, err := db.Exec(`DELETE FROM revisions WHERE seq = 1; DELETE FROM cursors; INSERT INTO cursors VALUES ('log', 0, ''), ('old', 1, '')`)
+	must(t, err)
+	must(t, db.Close())
+	d.run()
+	d.expectAlarms("cad/log/lost", "cad/old/removed")
+}
+
 func TestSecondDaemonIsRefused(t *testing.T) {
 	t.Parallel()
 	d := start(t, listeningLink)

@@ -180,7 +180,8 @@ func (j *Journal) watch() {
 		j.kept = fmt.Errorf("a journal that could not be read at the start was set aside as %s; its open calls and what outputs "+
 			"were owed have been taken over, and earlier calls are in it alone: move the file away", name)
 	} else if name != "" {
-		j.kept = fmt.Errorf("a damaged journal was set aside as %s, and earlier calls are in it alone: check the disk, then move the file away", name)
+		j.kept = fmt.Errorf("a damaged journal was set aside as %s, and earlier calls are in it alone, perhaps with some "+
+			"that no output has had: check the disk, then move the file away", name)
 	}
 	if j.disk.isDisplaced() {
 		j.pending.failure = errDisplaced
