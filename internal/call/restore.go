@@ -28,7 +28,7 @@ type Saved struct {
 	Memo   Memo
 }
 
-// Restart brings back the calls that were open when the daemon last stopped. It must come first.
+// Restart brings back the calls that were open when the daemon last stopped.
 type Restart []Saved
 
 func (calls Restart) apply(t *Tracker) {
