@@ -34,13 +34,17 @@ func isPlain(cell string) bool {
 	return true
 }
 
+// toUTF8 reads each byte that is not part of UTF-8 as Windows-1252.
 func toUTF8(cell string) string {
 	if utf8.ValidString(cell) {
 		return cell
 	}
 	var text strings.Builder
-	for i := range len(cell) {
-		text.WriteRune(charmap.Windows1252.DecodeByte(cell[i]))
+	for i, r := range cell {
+		if r == utf8.RuneError && !strings.HasPrefix(cell[i:], "\ufffd") {
+			r = charmap.Windows1252.DecodeByte(cell[i])
+		}
+		text.WriteRune(r)
 	}
 	return text.String()
 }

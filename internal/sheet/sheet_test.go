@@ -59,6 +59,7 @@ func TestEverySpellingReadsAlike(t *testing.T) {
 		"UTF-16":                 utf16(unicode.LittleEndian, unicode.UseBOM),
 		"UTF-16 without a mark":  utf16(unicode.BigEndian, unicode.IgnoreBOM),
 		"Windows-1252":           swap("ñ", "\xf1", " ", "\xa0", "-", "\x96"),
+		"both in one cell":       swap(" ", "\xa0"),
 		"CR":                     swap("\n", "\r"),
 		"CRLF and DOS's mark":    swap("\n", "\r\n") + "\x1a",
 		"no last line end":       strings.TrimSpace(tidy),
