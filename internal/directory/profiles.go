@@ -28,7 +28,7 @@ func (p *Profiles) Len() int { return len(p.byNumber) }
 // Notes lists what was skipped, cut or merged, each with its path and line. None holds a number, name or address.
 func (p *Profiles) Notes() []string { return slices.Clone(p.notes) }
 
-// packed is a profile in a fifth of the room, and with one pointer for the collector to follow.
+// packed is a profile in less room, and with one pointer for the collector to follow.
 type packed struct {
 	texts                           string // with a zero byte after each, which tidy text never holds
 	lat, lon                        float64
@@ -46,8 +46,9 @@ func pack(p *call.Profile, line int) packed {
 
 func (e packed) unpack() *call.Profile {
 	p := &call.Profile{Lat: e.lat, Lon: e.lon, Deaf: e.deaf, SpeechDisabled: e.speechDisabled, WantsText: e.wantsText}
+	rest := e.texts
 	for _, text := range textsOf(p) {
-		*text, e.texts, _ = strings.Cut(e.texts, "\x00")
+		*text, rest, _ = strings.Cut(rest, "\x00")
 	}
 	return p
 }
