@@ -29,33 +29,53 @@ func (f *feature) entry() entry {
 		house: f.house(), detail: f.detail(), landmark: f.values[landmarkName],
 		street: f.street(), locality: f.locality(),
 	}
-	whole := f.values[wholeAddress]
+	whole, cross := f.values[wholeAddress], f.values[crossStreet]
 	if whole == "" && e.street.name == "" {
 		whole = f.values[plainName]
 	} else {
 		e.landmark = cmp.Or(e.landmark, f.values[plainName])
 	}
-	// A name with no other part may have the rest in fields that are not known here.
-	isBareName := e.street.name == f.values[streetName] && !strings.Contains(e.street.name, " ")
-	if whole != "" && (e.street.name == "" || e.house == "" || isBareName) {
-		e.complete(whole)
+	switch name := e.street.name; {
+	case e.house == "" && name != "" && cross != "":
+		e.street = street{name: name + " & " + cross}
+	case whole == "":
+		if e.house == "" && name == f.values[wholeStreet] && startsWithHouse(name) { // "street" may be the whole line
+			e.complete(name, true)
+		}
+	case name == "" || name == f.values[streetName]: // whose other parts may be in fields that are not known here
+		e.complete(whole, true)
+	case e.house == "":
+		e.complete(whole, false)
 	}
-	if cross := f.values[crossStreet]; cross != "" && e.house == "" && e.street.name != "" {
-		e.street = street{name: e.street.name + " & " + cross}
+	if e.house == "" {
+		e.street.name = withAmpersand(e.street.name)
 	}
 	return e
 }
 
+// withAmpersand rewrites "Elm St / Oak Ave" and "Elm St and Oak Ave", but not "Lewis and Clark Rd".
+func withAmpersand(name string) string {
+	for _, cut := range crossWord.FindAllStringIndex(name, mostCuts) {
+		first, second := strings.TrimSpace(name[:cut[0]]), strings.TrimSpace(name[cut[1]:])
+		if all := plainWords(withoutDirections(first)); len(all) > 1 && streetTypes[all[len(all)-1]] != "" && second != "" {
+			return first + " & " + second
+		}
+	}
+	return name
+}
+
 // complete takes what the fields lack from an address that is written in one piece.
-func (e *entry) complete(whole string) {
+func (e *entry) complete(whole string, withStreet bool) {
 	parsed, l := ParseAddress(whole), &e.locality
+	if withStreet {
+		e.street.name = cmp.Or(parsed.Street, e.street.name)
+	}
 	e.house = cmp.Or(e.house, parsed.HouseNumber)
-	e.street.name = cmp.Or(parsed.Street, e.street.name)
 	e.detail = cmp.Or(e.detail, parsed.Detail)
 	e.landmark = cmp.Or(e.landmark, parsed.Landmark)
 	l.communities[0] = cmp.Or(l.communities[0], parsed.Community)
 	l.state = cmp.Or(l.state, parsed.State)
-	l.postalCode = cmp.Or(l.postalCode, parsed.PostalCode)
+	l.postalCode = cmp.Or(l.postalCode, withoutPlusFour(parsed.PostalCode))
 }
 
 func (f *feature) house() string {
@@ -117,7 +137,7 @@ func (f *feature) surround(name string) string {
 }
 
 func (f *feature) locality() locality {
-	l := locality{county: f.values[county], state: f.values[state], postalCode: f.whole(postalCode), country: f.values[country]}
+	l := locality{county: f.values[county], state: f.values[state], postalCode: withoutPlusFour(f.whole(postalCode)), country: f.values[country]}
 	for i, name := range f.values[municipality : rightCommunity+1] {
 		if !strings.EqualFold(name, "Unincorporated") { // NENA's word for no municipality
 			l.communities[i] = name
@@ -127,4 +147,12 @@ func (f *feature) locality() locality {
 		l.postalCode = "00"[:5-n] + l.postalCode // a ZIP code that was stored as a number
 	}
 	return l
+}
+
+// withoutPlusFour keeps each block of a street from being a locality of its own.
+func withoutPlusFour(code string) string {
+	if len(code) >= len("809211234") && isDigits(code[:5]) {
+		return code[:5]
+	}
+	return code
 }

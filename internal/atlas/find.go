@@ -15,6 +15,8 @@ const samePlaceM = 100
 // crossWord is what people write for "&".
 var crossWord = regexp.MustCompile(`(?i) and | at |[/@]`)
 
+const mostCuts = 4 // at crossWord; "Lewis and Clark Rd and Elm St" has two
+
 // Find returns the site's point for an address or an intersection, unless it is unknown or could be
 // either of two places. Only spelling is forgiven: a missing direction or street type finds nothing.
 func (a *Atlas) Find(address call.Address) (call.Point, bool) {
@@ -49,7 +51,6 @@ func (p *places) called(address call.Address) []uint32 {
 	if strings.Contains(street, "&") {
 		return p.at("", keyOfStreet(street))
 	}
-	const mostCuts = 4 // "Lewis and Clark Rd and Elm St" has two
 	var found []uint32
 	for _, cut := range crossWord.FindAllStringIndex(street, mostCuts) {
 		found = append(found, p.at("", keyOfStreet(street[:cut[0]]+"&"+street[cut[1]:]))...)
@@ -88,12 +89,7 @@ func (p *places) inLocality(found []uint32, address call.Address) []uint32 {
 	return found
 }
 
-func keyOfPostalCode(code string) string {
-	if code = squashed(code); isDigits(code) {
-		return code[:min(len(code), 5)]
-	}
-	return code
-}
+func keyOfPostalCode(code string) string { return withoutPlusFour(squashed(code)) }
 
 func (p *places) areOnePlace(found []uint32) bool {
 	first := p.all[slices.Min(found)].at.point()

@@ -50,6 +50,9 @@ func (r *geoJSONReader) features() {
 	for ok := r.enter('[', ']'); ok; ok = r.more(']') {
 		r.feature()
 	}
+	if r.err == nil {
+		r.current.feature = 0 // what follows is of the whole file
+	}
 }
 
 // feature reads an object that may turn out to be a collection.
@@ -79,8 +82,8 @@ func (r *geoJSONReader) object() (isFeature bool) {
 		case "type":
 			kind = string(r.text())
 		case "features":
+			isCollection = true
 			r.features()
-			isCollection, r.current.feature = true, 0
 		case "properties":
 			r.properties()
 		case "geometry":

@@ -16,9 +16,9 @@ type places struct {
 	streets    []street
 	localities []locality
 
-	streetsByKey map[string][]uint32
-	byHouse      []uint64 // sorted: a hash of street and house number, then an index in all
-	seed         maphash.Seed
+	byName  hashes // streets
+	byHouse hashes // all, by house number and street
+	seed    maphash.Seed
 }
 
 type place struct {
@@ -50,21 +50,15 @@ func (p *places) landmark(i uint32) call.Landmark {
 	}
 }
 
-func (p *places) hash(street uint32, houseKey string) uint64 {
-	return uint64(uint32(maphash.String(p.seed, houseKey))+street) << 32
-}
+func (p *places) hash(key string) uint32 { return uint32(maphash.String(p.seed, key)) }
 
 // at returns the places with a house number on a street.
-func (p *places) at(houseKey, streetKey string) []uint32 {
-	var found []uint32
-	for _, street := range p.streetsByKey[streetKey] {
-		hash := p.hash(street, houseKey)
-		first, _ := slices.BinarySearch(p.byHouse, hash)
-		for _, item := range p.byHouse[first:] {
-			if item>>32 != hash>>32 {
-				break
-			}
-			i := uint32(item)
+func (p *places) at(houseKey, streetKey string) (found []uint32) {
+	for _, street := range p.byName.under(p.hash(streetKey)) {
+		if streetKey == "" || !slices.Contains(p.streets[street].keys(), streetKey) {
+			continue
+		}
+		for _, i := range p.byHouse.under(p.hash(houseKey) + street) {
 			if house, _, _ := p.texts(i); p.all[i].street == street && keyOfHouse(house) == houseKey {
 				found = append(found, i)
 			}
@@ -73,16 +67,53 @@ func (p *places) at(houseKey, streetKey string) []uint32 {
 	return found
 }
 
+func (p *places) index() {
+	for i, s := range p.streets {
+		for _, key := range s.keys() {
+			p.byName.add(p.hash(key), i)
+		}
+	}
+	p.byHouse = make(hashes, 0, len(p.all))
+	for i, one := range p.all {
+		house, _, _ := p.texts(uint32(i))
+		p.byHouse.add(p.hash(keyOfHouse(house))+one.street, i)
+	}
+	slices.Sort(p.byName)
+	slices.Sort(p.byHouse)
+}
+
+func (s street) keys() []string {
+	if s.legacy == "" {
+		return []string{keyOfStreet(s.name)}
+	}
+	return slices.Compact([]string{keyOfStreet(s.name), keyOfStreet(s.legacy)})
+}
+
+// hashes does a map's work in a tenth of its memory, once sorted. Each item is a hash, then an index.
+// Hashes collide, so what is found must be checked.
+type hashes []uint64
+
+func (h *hashes) add(hash uint32, index int) { *h = append(*h, uint64(hash)<<32|uint64(index)) }
+
+func (h *hashes) under(hash uint32) (indexes []uint32) {
+	i, _ := slices.BinarySearch(*h, uint64(hash)<<32)
+	for ; i < len(*h) && uint32((*h)[i]>>32) == hash; i++ {
+		indexes = append(indexes, uint32((*h)[i]))
+	}
+	return indexes
+}
+
 // register fills places, keeping each street and locality once.
 type register struct {
 	places     *places
 	text       strings.Builder
-	streets    map[street]uint32
+	streets    map[uint64]uint32 // by hash
 	localities map[locality]uint32
 }
 
 func newRegister(p *places) register {
-	return register{places: p, streets: map[street]uint32{}, localities: map[locality]uint32{}}
+	p.seed = maphash.MakeSeed()
+	return register{places: p, streets: map[uint64]uint32{}, localities: map[locality]uint32{}}
 }
 
 func (r *register) add(at packed, e entry) error {
@@ -100,11 +131,12 @@ func (r *register) add(at packed, e entry) error {
 }
 
 func (r *register) street(s street) uint32 {
-	i, known := r.streets[s]
-	if !known {
+	hash := maphash.Comparable(r.places.seed, s)
+	i, known := r.streets[hash]
+	if !known || r.places.streets[i] != s {
 		detach(&s.name, &s.legacy)
 		i = uint32(len(r.places.streets))
-		r.streets[s], r.places.streets = i, append(r.places.streets, s)
+		r.streets[hash], r.places.streets = i, append(r.places.streets, s)
 	}
 	return i
 }
@@ -130,21 +162,7 @@ func detach(cells ...*string) {
 }
 
 func (r *register) finish() {
-	p := r.places
-	p.text, p.seed = r.text.String(), maphash.MakeSeed()
+	r.places.text = r.text.String()
 	r.streets, r.localities = nil, nil
-	p.streetsByKey = make(map[string][]uint32, len(p.streets))
-	for i, s := range p.streets {
-		for _, key := range slices.Compact([]string{keyOfStreet(s.name), keyOfStreet(s.legacy)}) {
-			if key != "" {
-				p.streetsByKey[key] = append(p.streetsByKey[key], uint32(i))
-			}
-		}
-	}
-	p.byHouse = make([]uint64, len(p.all))
-	for i, one := range p.all {
-		house, _, _ := p.texts(uint32(i))
-		p.byHouse[i] = p.hash(one.street, keyOfHouse(house)) | uint64(i)
-	}
-	slices.Sort(p.byHouse)
+	r.places.index()
 }
