@@ -11,6 +11,7 @@ import (
 	"spillway/ali"
 	"spillway/drivers"
 	"spillway/internal/api"
+	"spillway/internal/form"
 	"spillway/internal/lookup"
 	"spillway/internal/textfile"
 )
@@ -18,12 +19,12 @@ import (
 // checker finds the mistakes that take more than one value to see. It skips values that are unset
 // because they were wrong already.
 type checker struct {
-	*walker
+	*form.Reader
 	overridden map[string]string
 	claims     map[string]string // the key that first used each name, port or path
 }
 
-func check(c *Config, w *walker, overridden map[string]string) {
+func check(c *Config, w *form.Reader, overridden map[string]string) {
 	k := checker{w, overridden, map[string]string{}}
 	if info, err := os.Stat(c.DataDir); err == nil && !info.IsDir() {
 		k.wrong("data_dir", "is a file: name a folder")
@@ -44,14 +45,15 @@ func check(c *Config, w *walker, overridden map[string]string) {
 		k.wrong("tty.greeting", "is too long: keep it to %d characters", api.MaxMessage)
 	}
 	k.text(&c.Text, c.SIP)
+	k.advice(c)
 	if c.HTTP != nil && c.HTTP.Listen != "" {
 		k.http(c.HTTP)
 	}
 }
 
 // mistakesOf returns the mistakes already found within a section.
-func (w *walker) mistakesOf(key string) (found Mistakes) {
-	for _, m := range w.mistakes {
+func (k checker) mistakesOf(key string) (found Mistakes) {
+	for _, m := range k.Mistakes {
 		if strings.Contains(m.Text, key+".") {
 			found = append(found, m)
 		}
@@ -60,11 +62,11 @@ func (w *walker) mistakesOf(key string) (found Mistakes) {
 }
 
 func (k checker) wrong(key, format string, args ...any) {
-	m := Mistake{k.source, k.lines[key], key + " " + fmt.Sprintf(format, args...)}
+	m := Mistake{Source: k.Source, Line: k.Line(key), Text: key + " " + fmt.Sprintf(format, args...)}
 	if variable := k.overridden[key]; variable != "" {
 		m.Source, m.Line = variable, 0
 	}
-	k.mistakes = append(k.mistakes, m)
+	k.Mistakes = append(k.Mistakes, m)
 }
 
 // claim finds two settings that cannot share a value.
@@ -125,7 +127,7 @@ func (k checker) layout(key, name string) *ali.Layout {
 	if name == "" {
 		return nil
 	}
-	layout, err := LoadLayout(name, k.dir)
+	layout, err := LoadLayout(name, k.Dir)
 	if err != nil {
 		k.wrong(key+".layout", "%v", err)
 	}
@@ -154,15 +156,15 @@ func LoadLayout(name, dir string) (*ali.Layout, error) {
 	if layout := ali.LayoutNamed(name); layout != nil {
 		return layout, nil
 	}
-	path := (&walker{dir: dir}).resolve(name)
+	path := form.Resolve(dir, name)
 	if _, err := os.Stat(path); err != nil && !strings.ContainsAny(name, `./\`) {
 		var names []string
 		for _, layout := range ali.Layouts() {
 			names = append(names, layout.Name())
 		}
-		return nil, fmt.Errorf("%q is no built-in layout: write %s", name, either(append(names, "the path of a layout file")))
+		return nil, fmt.Errorf("%q is no built-in layout: write %s", name, form.Either(append(names, "the path of a layout file")))
 	}
-	text, err := textfile.Read(path, maxFileBytes)
+	text, err := textfile.Read(path, form.MaxFileBytes)
 	if err != nil {
 		return nil, fmt.Errorf("%s: %w", path, err)
 	}

@@ -1,7 +1,6 @@
 // Package config loads the daemon's configuration, and explains what is wrong with one.
 //
-// A setting's struct tags are its whole definition: key, and any of default, required, oneof,
-// range, path and variant. Each package that has settings declares them itself.
+// Each package that has settings declares them itself, by the struct tags of internal/form.
 package config
 
 import (
@@ -11,9 +10,11 @@ import (
 
 	"spillway/ali"
 	"spillway/drivers"
+	"spillway/internal/adviser"
 	"spillway/internal/api"
 	"spillway/internal/call"
 	"spillway/internal/lookup"
+	"spillway/internal/procedure"
 	"spillway/sip"
 )
 
@@ -24,15 +25,18 @@ var Sample string
 
 // Config is a whole configuration. A section that is nil or empty is switched off.
 type Config struct {
-	DataDir   string        `key:"data_dir" default:"data" path:"yes"`
-	ALI       []Link        `key:"ali"`
-	Database  *Database     `key:"ali_database"`
-	SIP       *sip.Settings `key:"sip"`
-	sip.Rules `key:",squash"`
-	Calls     call.Rules    `key:"calls"`
-	CAD       []Output      `key:"cad"`
-	HTTP      *api.Settings `key:"http"`
-	Log       Log           `key:"log"`
+	DataDir          string        `key:"data_dir" default:"data" path:"yes"`
+	ALI              []Link        `key:"ali"`
+	Database         *Database     `key:"ali_database"`
+	SIP              *sip.Settings `key:"sip"`
+	sip.Rules        `key:",squash"`
+	Calls            call.Rules `key:"calls"`
+	adviser.Settings `key:",squash"`
+	CAD              []Output      `key:"cad"`
+	HTTP             *api.Settings `key:"http"`
+	Log              Log           `key:"log"`
+
+	procedure *procedure.Procedure
 }
 
 // Line is what every link to equipment that sends spills has.

@@ -1,25 +1,24 @@
 package config
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"path/filepath"
-	"reflect"
-	"slices"
 	"strings"
 
-	"github.com/go-viper/mapstructure/v2"
 	"github.com/spf13/viper"
 	"go.yaml.in/yaml/v3"
 
+	"spillway/internal/form"
 	"spillway/internal/textfile"
 )
 
-// maxFileBytes is a hundred times a large site's configuration.
-const maxFileBytes = 1 << 20
+// Mistake is one thing wrong with a configuration: its Source, its Line, and as Text what is wrong and the mend.
+type Mistake = form.Mistake
+
+// Mistakes is all that is wrong with a configuration, a line each.
+type Mistakes = form.Mistakes
 
 // searchPath is where Find looks.
 var searchPath = []string{"spillway.yaml", "/etc/spillway/spillway.yaml"}
@@ -34,75 +33,51 @@ func Find() (string, error) {
 			return path, nil
 		}
 	}
-	return "", fmt.Errorf("there is no %s: name a file with --config, or make one with \"spillway config sample > %s\"", either(searchPath), searchPath[0])
+	return "", fmt.Errorf("there is no %s: name a file with --config, or make one with \"spillway config sample > %s\"", form.Either(searchPath), searchPath[0])
 }
 
 // Default returns the configuration that sets nothing.
 func Default() *Config {
-	c, _ := (&walker{}).load(&yaml.Node{Kind: yaml.MappingNode}, viper.New())
+	c, _ := load(&form.Reader{}, &yaml.Node{Kind: yaml.MappingNode}, viper.New())
 	return c
 }
 
 // Load reads and checks a configuration file. Its error is [Mistakes], with every one that it found.
 func Load(path string) (*Config, error) {
-	text, err := textfile.Read(path, maxFileBytes)
+	text, err := textfile.Read(path, form.MaxFileBytes)
 	if err != nil {
 		return nil, Mistakes{{Source: path, Text: err.Error()}}
 	}
-	root, err := parseYAML(path, text)
+	root, err := form.Parse(path, text, `"spillway config sample"`)
 	if err != nil {
 		return nil, err
 	}
-	w := &walker{source: path, dir: filepath.Dir(path)}
+	w := &form.Reader{Source: path, What: "the configuration", Dir: filepath.Dir(path)}
 	v := viper.New()
-	overridden := w.override(v)
-	c, err := w.load(root, v)
+	overridden := override(w, v)
+	c, err := load(w, root, v)
 	if err != nil {
 		return nil, Mistakes{{Source: path, Text: err.Error()}}
 	}
 	check(c, w, overridden)
-	if len(w.mistakes) > 0 {
-		slices.SortStableFunc(w.mistakes, func(a, b Mistake) int { return a.Line - b.Line })
-		return nil, w.mistakes
+	if err := w.Err(); err != nil {
+		return nil, err
 	}
 	return c, nil
 }
 
-func parseYAML(path string, text []byte) (*yaml.Node, error) {
-	decoder := yaml.NewDecoder(bytes.NewReader(text))
-	var root *yaml.Node
-	for {
-		var document yaml.Node
-		switch err := decoder.Decode(&document); {
-		case errors.Is(err, io.EOF) && root == nil:
-			return nil, Mistakes{{Source: path, Text: `it sets nothing: start from "spillway config sample"`}}
-		case errors.Is(err, io.EOF):
-			return root, nil
-		case err != nil:
-			return nil, Mistakes{syntaxMistake(path, text, err)}
-		case isEmpty(document.Content[0]):
-		case root != nil:
-			return nil, Mistakes{{path, document.Line, "a second document begins here: remove the --- line"}}
-		default:
-			root = document.Content[0]
-		}
-	}
-}
-
 // load fills a Config with each value that is right, so that the rest can still be checked.
-func (w *walker) load(root *yaml.Node, v *viper.Viper) (*Config, error) {
-	w.lines = map[string]int{}
-	tree, _ := w.section("", root, reflect.TypeFor[Config]()).(map[string]any)
-	if err := v.MergeConfigMap(tree); err != nil {
+func load(w *form.Reader, root *yaml.Node, v *viper.Viper) (*Config, error) {
+	if err := v.MergeConfigMap(form.Tree[Config](w, root)); err != nil {
 		return nil, err
 	}
 	c := &Config{}
-	return c, v.UnmarshalExact(c, func(d *mapstructure.DecoderConfig) { d.TagName, d.WeaklyTypedInput = "key", false })
+	return c, v.UnmarshalExact(c, form.Decoding)
 }
 
 // override gives viper the environment's settings, checked as the file's are, and returns the
 // variable that set each key.
-func (w *walker) override(v *viper.Viper) map[string]string {
+func override(w *form.Reader, v *viper.Viper) map[string]string {
 	overridden := map[string]string{}
 	for _, key := range overridable {
 		variable := "SPILLWAY_" + strings.ToUpper(strings.ReplaceAll(key, ".", "_"))
@@ -110,16 +85,9 @@ func (w *walker) override(v *viper.Viper) map[string]string {
 		if text == "" {
 			continue
 		}
-		field := reflect.StructField{Type: reflect.TypeFor[Config]()}
-		for name := range strings.SplitSeq(key, ".") {
-			if field.Type.Kind() == reflect.Pointer {
-				field.Type = field.Type.Elem()
-			}
-			keys, fields := settingsOf(field.Type)
-			field = fields[slices.Index(keys, name)]
-		}
-		if value, err := parseValue(text, field.Type, field.Tag); err != nil {
-			w.mistakes = append(w.mistakes, Mistake{Source: variable, Text: fmt.Sprintf("it is %q: %v", text, err)})
+		field := form.Field[Config](key)
+		if value, err := form.ParseValue(text, field.Type, field.Tag); err != nil {
+			w.Mistakes = append(w.Mistakes, Mistake{Source: variable, Text: fmt.Sprintf("it is %q: %v", text, err)})
 		} else {
 			v.Set(key, value)
 			overridden[key] = variable

@@ -11,6 +11,8 @@ import (
 	"testing"
 	"time"
 
+	"spillway/internal/form"
+
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/unicode"
 
@@ -41,23 +43,11 @@ func TestSampleHasEveryKeyAndTellsTheDefaults(t *testing.T) {
 	if a, b := mustLoad(t, dir, Sample), mustLoad(t, dir, without); !reflect.DeepEqual(a, b) || len(without) > len(Sample)*2/3 {
 		t.Errorf("with its defaults\n%+v\nand without\n%+v", a, b)
 	}
-	var visit func(reflect.Type)
-	visit = func(section reflect.Type) {
-		for !isScalar(section) && section.Kind() != reflect.Struct {
-			section = section.Elem()
-		}
-		if isScalar(section) {
-			return
-		}
-		keys, fields := settingsOf(section)
-		for i, key := range keys {
-			if !strings.Contains(Sample, key+":") {
-				t.Errorf("the sample lacks %s", key)
-			}
-			visit(fields[i].Type)
+	for _, key := range form.Keys(reflect.TypeFor[Config]()) {
+		if !strings.Contains(Sample, key+":") {
+			t.Errorf("the sample lacks %s", key)
 		}
 	}
-	visit(reflect.TypeFor[Config]())
 }
 
 func TestValuesStayAsTyped(t *testing.T) {
@@ -152,7 +142,7 @@ func TestEachMistakeGetsOneLine(t *testing.T) {
 		"fetch: {hosts: ['https://lis.example/x']}":                  `write a host alone`,
 		"telematics: {providers: [{name: a, number: 555-0100}]}":     `write a whole telephone number`,
 		"ali_database: {timeout: 5s}":                                `ali_database has no links`,
-		"#" + strings.Repeat("x", maxFileBytes):                      `site.yaml: it is over 1024 kB`,
+		"#" + strings.Repeat("x", form.MaxFileBytes):                 `site.yaml: it is over 1024 kB`,
 	} {
 		if _, err := loadIn(t, t.TempDir(), text); err == nil || !strings.Contains(err.Error(), want) || strings.Contains(err.Error(), "\n") {
 			t.Errorf("%.60q\n got %v\nwant %s", text, err, want)

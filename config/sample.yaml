@@ -107,6 +107,41 @@ calls:
   idle_timeout: 30m           # default; ends a call that gets no erase
   cdr_wait: 15m               # default; how long an ended call can be completed by its CDR block
 
+# The site's procedure, which gives each call its advice. "spillway procedure list" names the built-in ones.
+# procedure:
+#   name: distance-bands      # or the path of a procedure file
+#   settings: {measure: uncertainty}
+
+# Earlier calls from the same number. A site with a procedure has this even if it is left out.
+# history:
+#   days: 365                 # by default
+#   shared_numbers: [303-555-0150]   # that many callers use; nothing is looked up by these
+
+# What callers have registered beforehand, from a file or a service.
+# profiles:
+#   file: profiles.csv
+#   # url: http://127.0.0.1:9001/profiles/{number}
+#   # token_file: profiles.token
+
+# A service that phones tell where they are.
+# device_location:
+#   url: http://127.0.0.1:9002/locations/{number}
+#   every: 30s                # by default; how often it is asked again while the call is up; 0s for once
+#   max_age: 10m              # by default; an older fix is not used
+
+# The site's own map data, as GeoJSON or CSV.
+# map:
+#   addresses: [addresses.csv]
+#   roads: [roads.geojson]
+#   boundaries: [boundaries.geojson]
+#   jurisdiction: [Sample County]   # which of the boundaries are this centre's
+#   congested: [malls.geojson]
+
+# How far a profile's address, or an earlier call, may be from a call and still be near it.
+near:
+  fix_m: 300                  # default; beyond the fix's own uncertainty
+  tower_m: 5000               # default; where only the tower is known
+
 # Where records go.
 cad:
   - name: log

@@ -34,11 +34,16 @@ func (d *daemon) act(route, body string) {
 func (d *daemon) frees(desk *phone) {
 	d.Helper()
 	desk.isCleared()
+	d.seesIdle(desk.name)
+}
+
+func (d *daemon) seesIdle(name string) {
+	d.Helper()
 	eventually(d, func() string {
 		type position struct{ Name, State string }
 		var status struct{ Positions []position }
 		d.get("/v1/status", &status)
-		return unless(slices.Contains(status.Positions, position{desk.name, "idle"}), "%s is not idle: %v", desk.name, status.Positions)
+		return unless(slices.Contains(status.Positions, position{name, "idle"}), "%s is not idle: %v", name, status.Positions)
 	})
 }
 

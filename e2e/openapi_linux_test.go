@@ -99,6 +99,7 @@ func TestDaemonFitsThePublishedFiles(t *testing.T) {
 	d := start(t, fmt.Sprintf(`
 ali: [{name: cpe, port: %s, ack: true}]
 calls: {cdr_wait: 0s}
+procedure: distance-bands
 ali_database: {links: [{name: east, port: %s}]}
 telematics: {accept_crash_data: true}
 text: {commands_by_message: true, gateway: 'sip:%[3]s', presets: [{name: where, text: Where}], agencies: [{name: North, contact: 303-555-0111}]}
@@ -148,7 +149,7 @@ func (v integrator) takesACrashCall(desks [3]*sim.Phone) {
 		"ended false", "active false", "active true")
 	id := v.calls()[2].ID
 
-	for _, action := range []string{"rebid", "tty-query", "messages", "case-number", "hold", "resume", "parties"} {
+	for _, action := range []string{"rebid", "tty-query", "messages", "case-number", "observations", "hold", "resume", "parties"} {
 		v.accepts(action, id, v.example("POST /v1/calls/{id}/"+action))
 	}
 	picksUp(desks[1])
@@ -213,6 +214,7 @@ func (v integrator) readsEverything(id string) {
 	v.ask(http.StatusOK, "GET /v1/events", "?after=0", "")
 	v.ask(http.StatusOK, "GET /v1/status", "", "")
 	v.ask(http.StatusOK, "GET /healthz", "", "")
+	v.ask(http.StatusOK, "GET /v1/procedure", "", "")
 	v.ask(http.StatusOK, "GET /v1/outputs/{name}/set-aside", "log", "")
 	v.ask(http.StatusAccepted, "POST /v1/outputs/{name}/resend", "hook", "")
 	for route, want := range map[string]string{"GET /v1/schema.json": schema.Record, "GET /v1/openapi.yaml": schema.OpenAPI} {

@@ -23,6 +23,7 @@ tags:
   - {name: records, description: Read and follow calls.}
   - {name: control, description: Act on a call.}
   - {name: texts, description: Take text sessions.}
+  - {name: advice, description: "The site's procedure."}
   - {name: outputs, description: Calls that a CAD has refused.}
   - {name: daemon, description: Its health and its documents.}
 
@@ -189,7 +190,7 @@ paths:
       operationId: setCaseNumber
       tags: [control]
       summary: Note a telematics provider's spoken reference
-      description: It makes the call `telematics`, and works until `calls.cdr_wait` after the end.
+      description: It makes the call `telematics`, however old it is.
       parameters: [$ref: "#/components/parameters/Call"]
       requestBody:
         required: true
@@ -207,7 +208,6 @@ paths:
         "400": {$ref: "#/components/responses/Malformed"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
-        "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
         "500": {$ref: "#/components/responses/Failed"}
 
@@ -342,6 +342,7 @@ paths:
               properties:
                 position: {type: string, description: "The desk. Without it, the longest idle."}
                 to: {type: string, enum: [caller, vehicle], default: caller, description: "`vehicle` is the record's `vehicle_number`."}
+                confirm: {type: boolean, description: "Call although `unsafe_to_call_back` is observed, on this call or on one from the number in the last day. Without it, that gets 409."}
             example: {position: "01", to: caller}
       responses:
         "202":
@@ -353,6 +354,58 @@ paths:
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
         "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/calls/{id}/observations:
+    post:
+      operationId: observe
+      tags: [advice]
+      summary: Note what a call taker has observed, on any call however old
+      description: Each key but `by` is an observation, as `GET /v1/procedure` lists them. Null or an empty string withdraws one. If any is wrong, none is noted.
+      parameters: [$ref: "#/components/parameters/Call"]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              minProperties: 1
+              additionalProperties: {description: Its value.}
+              properties:
+                by: {type: string, maxLength: 64, description: "The call taker's name."}
+            example: {line: hung_up, distress: "no", by: Ana}
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/procedure:
+    get:
+      operationId: getProcedure
+      tags: [advice]
+      summary: Name the site's procedure, and list the observations that can be made
+      description: Without a procedure it lists the built-in observations alone.
+      responses:
+        "200":
+          description: The procedure.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [observations]
+                properties:
+                  name: {type: string, description: As in a record's advice.}
+                  title: {type: string, description: For a person.}
+                  observations:
+                    type: array
+                    description: One with no values takes a line of text, or `none`.
+                    items:
+                      type: object
+                      required: [name, label]
+                      properties: {name: {type: string}, label: {type: string}, values: {type: array, items: {type: string}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
 
   /v1/sign-on:
     post:

@@ -27,7 +27,11 @@ func routeFaults(t *testing.T, c *conform.Contract) []string {
 		case nameOf(call.Fun) == "newQuery":
 			code = append(code, set("query", literals(call.Args...)))
 		case isGeneric && nameOf(generic.X) == "read":
-			code = append(code, set("body", jsonNames(generic.Index.(*ast.StructType))))
+			names := []string{"by"} // of observations, whose other keys are the procedure's
+			if body, isFixed := generic.Index.(*ast.StructType); isFixed {
+				names = jsonNames(body)
+			}
+			code = append(code, set("body", names))
 		}
 	})
 	for _, route := range c.Routes() {

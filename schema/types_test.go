@@ -47,7 +47,7 @@ func typeFaults(t *testing.T, contract *conform.Contract) []string {
 
 var jsonTypes = map[reflect.Kind]string{
 	reflect.String: "string", reflect.Bool: "boolean", reflect.Int: "integer", reflect.Int64: "integer",
-	reflect.Float64: "number", reflect.Slice: "array", reflect.Struct: "object",
+	reflect.Float64: "number", reflect.Slice: "array", reflect.Struct: "object", reflect.Map: "object",
 }
 
 func (c *comparison) compare(typ reflect.Type, keys ...string) {
@@ -66,6 +66,8 @@ func (c *comparison) compare(typ reflect.Type, keys ...string) {
 		c.faults = append(c.faults, where+": the code has the type "+jsonTypes[typ.Kind()])
 	case typ.Kind() == reflect.Slice:
 		c.compare(typ.Elem(), append(keys, "items")...)
+	case typ.Kind() == reflect.Map:
+		c.compare(typ.Elem(), append(keys, "additionalProperties")...)
 	case typ.Kind() == reflect.Struct:
 		c.compareFields(typ, keys)
 	case typ.Kind() == reflect.String && typ.PkgPath() != "":

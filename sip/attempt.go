@@ -126,7 +126,7 @@ func (a *attempt) await(tx *sipgo.ClientTx, check <-chan time.Time) (*sipgo.Resp
 				return nil, errCutOff
 			}
 		case <-silence:
-			a.fail(sipgo.StatusRequestTimeout, errSilent)
+			a.fail(sipgo.StatusGatewayTimeout, errSilent)
 			wanted = false
 		case <-withdrawn:
 			wanted, withdrawn = false, nil

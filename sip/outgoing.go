@@ -203,8 +203,12 @@ func (l *leg) missed(status int, why error) {
 
 // whyMissed is how a call back ends when one of its two parties does not answer.
 func whyMissed(p call.Party, status int) call.EndReason {
-	if p.Role.SeeksHelp() && isBusy(status) {
+	switch {
+	case !p.Role.SeeksHelp():
+	case isBusy(status):
 		return call.Busy
+	case status/100 == 5: // their phone never rang, so a procedure must not take it that no one answered
+		return call.Unreachable
 	}
 	return call.Unanswered
 }

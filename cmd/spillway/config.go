@@ -15,7 +15,11 @@ func configCommand() *cobra.Command {
 		Short: "List every mistake in a configuration, with its line and its mend",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			if _, err := file.load(); err != nil {
+			c, err := file.load()
+			if err == nil {
+				err = c.Adviser().Load(noteTo(cmd))
+			}
+			if err != nil {
 				return err
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s: ok\n", file.path)

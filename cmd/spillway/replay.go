@@ -3,7 +3,6 @@ package main
 import (
 	"bufio"
 	"errors"
-	"fmt"
 	"os"
 
 	"github.com/mattn/go-isatty"
@@ -13,13 +12,13 @@ import (
 	"spillway/config"
 	"spillway/internal/progress"
 	"spillway/internal/replay"
-	"spillway/internal/show"
 )
 
 func replayCommand() *cobra.Command {
 	var asJSON, explain bool
 	var configPath, layoutName string
 	var form formatFlag
+	var advice adviceFlags
 	cmd := &cobra.Command{
 		Use:   "replay FILE...",
 		Short: "Make records from captures: spills, CDR, pcap, pcapng or WAV",
@@ -29,9 +28,7 @@ func replayCommand() *cobra.Command {
 		Args:    cobra.RangeArgs(1, replay.MaxFiles),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
 			out := bufio.NewWriterSize(cmd.OutOrStdout(), 64<<10)
-			r := replay.Replay{Config: config.Default(), Out: out, Note: func(note string) {
-				fmt.Fprintln(cmd.ErrOrStderr(), show.Safe(note))
-			}}
+			r := replay.Replay{Config: config.Default(), Out: out, Note: noteTo(cmd)}
 			r.Explain = explain
 			if !isatty.IsTerminal(os.Stdout.Fd()) { // there, the records are the progress
 				r.Progress = func(done func() int64, total int64) func() {
@@ -50,13 +47,18 @@ func replayCommand() *cobra.Command {
 				}
 				r.Layouts = []*ali.Layout{layout}
 			}
-			if asJSON {
+			adviser, err := advice.adviser(cmd, r.Config)
+			if err != nil {
+				return err
+			}
+			if r.Review = adviser.Review; asJSON {
 				form.name = "jsonl"
 			}
 			r.Format = form.format(r.Config)
 			return errors.Join(r.Run(paths, cmd.InOrStdin()), out.Flush())
 		},
 	}
+	advice.add(cmd)
 	form.add(cmd, "table", "jsonl", "csv", "geojson", "eido")
 	cmd.Flags().BoolVar(&asJSON, "json", false, "the same as --format jsonl")
 	cmd.Flags().StringVar(&configPath, "config", "", "apply the settings in `FILE`; none of its links is opened")

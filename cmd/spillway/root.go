@@ -30,7 +30,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("spillway {{.Version}}\n")
-	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), configCommand(),
+	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), configCommand(), procedureCommand(),
 		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), captureCommand())
 	return root
 }

@@ -53,6 +53,8 @@ func New(store Store, actions Actions, board *health.Board, couriers []*cad.Cour
 	mux.Handle("POST /v1/calls/{id}/confirm-transfer", route(calls.confirmTransfer))
 	mux.Handle("POST /v1/calls/{id}/text", route(calls.startText))
 	mux.Handle("GET /v1/calls/{id}/transcript", http.HandlerFunc(calls.transcript))
+	mux.Handle("POST /v1/calls/{id}/observations", route(calls.observe))
+	mux.Handle("GET /v1/procedure", route(calls.procedure))
 	mux.Handle("GET /v1/text", route(func(*http.Request) (any, error) { return actions.TextDesk(), nil }))
 	mux.Handle("POST /v1/sign-on", route(calls.signOn))
 	mux.Handle("POST /v1/sign-off", route(calls.signOff))

@@ -43,7 +43,10 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 }
 
 // onlyFirst can act on call 1 alone.
-type onlyFirst struct{ Texts }
+type onlyFirst struct {
+	Texts
+	Advice
+}
 
 func (onlyFirst) Rebid(id string) error {
 	if id != "1" {
@@ -63,7 +66,7 @@ func (onlyFirst) AddParty(_, to string, listenOnly bool) error { return echo(to,
 func (onlyFirst) Transfer(_, _, to string, byREFER bool) error { return echo(to, byREFER) }
 func (onlyFirst) Hold(_ string, on bool) error                 { return echo(on) }
 func (onlyFirst) Release(_, _, _ string, party *int) error     { return echo(*cmp.Or(party, new(-1))) }
-func (o onlyFirst) CallBack(id, position string, toVehicle bool) (string, error) {
+func (o onlyFirst) CallBack(id, position string, toVehicle, _ bool) (string, error) {
 	return fmt.Sprint(position, " ", toVehicle), o.Rebid(id)
 }
 
@@ -88,9 +91,9 @@ func TestCallControl(t *testing.T) {
 		{"1/resume", "", `409 {"error":"[false]"}`},
 		{"1/release", "", `409 {"error":"[-1]"}`},
 		{"1/release", `{"party": 0}`, `409 {"error":"[0]"}`},
-		{"1/case-number", `{"case_number": "A-0042"}`, `409 {"error":"[A-0042]"}`},
+		{"1/case-number", `{"case_number": "A-0042"}`, `500 {"error":"[A-0042]"}`},
 		{"1/case-number", `{"case_number": "A\u001b"}`, "400"},
-		{"1/case-number", `{"case_number": "` + strings.Repeat("1", maxCaseNumber+1) + `"}`, "400"},
+		{"1/case-number", `{"case_number": "` + strings.Repeat("1", maxName+1) + `"}`, "400"},
 	} {
 		w := httptest.NewRecorder()
 		handler.ServeHTTP(w, httptest.NewRequest(http.MethodPost, "http://localhost/v1/calls/"+tc.path, strings.NewReader(tc.body)))

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"encoding/json"
 	"net/http"
 	"net/url"
@@ -93,6 +94,16 @@ func (c calls) act(r *http.Request, action func(id string) error) (any, error) {
 		return nil, err
 	}
 	return nil, refusal{http.StatusConflict, refused.Error()}
+}
+
+// note is act for what any call allows, however old, so that a failure is not the client's.
+func (c calls) note(r *http.Request, action func(id string) error) (any, error) {
+	failed := action(r.PathValue("id"))
+	if failed == nil {
+		return accepted, nil
+	}
+	_, err := c.find(r, r.PathValue("id"))
+	return nil, cmp.Or(err, failed)
 }
 
 func (c calls) find(r *http.Request, id string) (journal.Revision, error) {

@@ -11,20 +11,20 @@ import (
 )
 
 const (
-	maxCaseNumber = 64
-	maxBody       = 16 << 10
+	maxBody = 16 << 10
 )
 
 // Actions are what a client can have done to a call. An error says why it cannot be done now.
 type Actions interface {
 	Texts
+	Advice
 	Rebid(id string) error
 	QueryTTY(id string) error
 	RequestCrashData(id string) error
 	SetCaseNumber(id, number string) error
 
-	// CallBack returns the id of the new call's record.
-	CallBack(id, position string, toVehicle bool) (string, error)
+	// CallBack returns the id of the new call's record. It must be confirmed if it is marked as unsafe.
+	CallBack(id, position string, toVehicle, confirmed bool) (string, error)
 	AddParty(id, to string, listenOnly bool) error
 	Transfer(id, by, to string, byREFER bool) error
 	Hold(id string, on bool) error
@@ -63,23 +63,28 @@ func (c calls) caseNumber(r *http.Request) (any, error) {
 	switch number := strings.TrimSpace(body.Number); {
 	case err != nil:
 		return nil, err
-	case !isOneLine(number, maxCaseNumber):
-		return nil, malformed(fmt.Sprintf("a case number is one line of 1 to %d characters", maxCaseNumber), example)
+	case !isName(number):
+		return nil, malformed(fmt.Sprintf("a case number is one line of 1 to %d characters", maxName), example)
 	default:
-		return c.act(r, func(id string) error { return c.actions.SetCaseNumber(id, number) })
+		return c.note(r, func(id string) error { return c.actions.SetCaseNumber(id, number) })
 	}
 }
 
 func (c calls) callBack(r *http.Request) (any, error) {
 	const example = `{"position": "01", "to": "caller"}`
-	body, err := read[struct{ Position, To string }](r, example)
+	body, err := read[struct {
+		Position, To string
+		Confirm      bool
+	}](r, example)
 	if err != nil {
 		return nil, err
 	}
 	if to := cmp.Or(body.To, "caller"); to != "caller" && to != "vehicle" {
 		return nil, malformed("to is caller or vehicle", example)
 	}
-	return c.begin(r, func(id string) (string, error) { return c.actions.CallBack(id, body.Position, body.To == "vehicle") })
+	return c.begin(r, func(id string) (string, error) {
+		return c.actions.CallBack(id, body.Position, body.To == "vehicle", body.Confirm)
+	})
 }
 
 // begin is act for an action that makes a new record.

@@ -38,8 +38,8 @@ type Texts interface {
 	StartText(id, by, text string) (string, error)
 }
 
-func isOneLine(s string, longest int) bool {
-	return s != "" && utf8.RuneCountInString(s) <= longest && !strings.ContainsFunc(s, unicode.IsControl)
+func isName(s string) bool {
+	return s != "" && utf8.RuneCountInString(s) <= maxName && !strings.ContainsFunc(s, unicode.IsControl)
 }
 
 func conflict(refused error) (any, error) {
@@ -58,7 +58,7 @@ func (c calls) signOn(r *http.Request) (any, error) {
 	switch name := strings.TrimSpace(body.Name); {
 	case err != nil:
 		return nil, err
-	case !isOneLine(name, maxName):
+	case !isName(name):
 		return nil, malformed(fmt.Sprintf("a name is one line of 1 to %d characters", maxName), example)
 	default:
 		return conflict(c.actions.SignOn(name, body.Supervisor))
@@ -87,7 +87,7 @@ func (c calls) textOf(by, typed, preset string) (string, error) {
 		return "", refusal{http.StatusRequestEntityTooLarge, fmt.Sprintf("a message may have %d characters: send it in parts", MaxMessage)}
 	case text == "":
 		return "", refusal{http.StatusBadRequest, "the message has no text"}
-	case by != "" && !isOneLine(by, maxName):
+	case by != "" && !isName(by):
 		return "", refusal{http.StatusBadRequest, "by is not a name"}
 	}
 	return text, nil

@@ -1,26 +1,26 @@
 package bridge
 
 import (
-	"cmp"
-	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 
 	"spillway/internal/call"
 )
 
-// Rebid asks again where a caller is: at the call's own reference, and of the ALI database.
+// Rebid asks again where a caller is: at the call's own reference, of the ALI database, and of the device location service.
 func (d *Daemon) Rebid(id string) error {
 	byReference := d.onDialog(id, func(dialog call.Dialog) error { return d.sip.Refetch(dialog) })
 	if byReference != nil && d.isText(id) {
 		byReference = d.Locate(id)
 	}
 	byDatabase := errors.New("the configuration has no ali_database")
-	if d.hub.clerk != nil {
-		d.hub.consult(func(now call.Moment) { byDatabase = d.hub.clerk.Rebid(id, now.Elapsed) })
-	}
-	if byReference == nil || byDatabase == nil {
+	byDevice := byDatabase
+	d.hub.consult(func(now call.Moment) {
+		if byDevice = d.hub.enquirer.Relocate(d.hub.tracker.Record(id)); d.hub.clerk != nil {
+			byDatabase = d.hub.clerk.Rebid(id, now.Elapsed)
+		}
+	})
+	if byReference == nil || byDatabase == nil || byDevice == nil {
 		return nil
 	}
 	return fmt.Errorf("%w; %w", byReference, byDatabase)
@@ -38,48 +38,46 @@ func (d *Daemon) QueryTTY(id string) error {
 
 // SetCaseNumber notes a telematics provider's reference, as a call taker heard it.
 func (d *Daemon) SetCaseNumber(id, number string) error {
-	err := errors.New("the call ended too long ago for its record to change")
-	d.hub.consult(func(now call.Moment) {
-		if d.hub.tracker.Record(id) != nil {
-			d.hub.apply(now, call.CaseNumber{ID: id, Text: number})
-			err = nil
-		}
-	})
-	return err
+	return d.Amend(id, call.CaseNumber{ID: id, Text: number})
 }
 
 // CallBack has a position call the caller of any call, however old, and returns the new call's id.
-func (d *Daemon) CallBack(id, position string, toVehicle bool) (string, error) {
-	numberIn := callersNumber
-	if toVehicle {
-		numberIn = vehicleNumber
+func (d *Daemon) CallBack(id, position string, toVehicle, confirmed bool) (string, error) {
+	numberIn := func(r *call.Record) (number string, err error) {
+		if number, err = callersNumber(r); toVehicle {
+			number, err = vehicleNumber(r)
+		}
+		if err == nil && !confirmed {
+			err = d.checkSafe(r, number)
+		}
+		return number, err
 	}
 	return d.follow(id, numberIn, func(o call.Outgoing) (call.Dialog, error) { return d.sip.CallBack(o, position) })
 }
 
 // follow begins a call of the centre's to a number in an earlier one, and returns the new record's id.
-func (d *Daemon) follow(id string, numberIn func(call.Facts) (string, error), begin func(call.Outgoing) (call.Dialog, error)) (newID string, err error) {
+func (d *Daemon) follow(id string, numberIn func(*call.Record) (string, error), begin func(call.Outgoing) (call.Dialog, error)) (newID string, err error) {
 	if d.sip == nil {
 		return "", errNoSIP
 	}
-	facts, err := d.factsOf(id)
+	r, err := d.recordOf(id)
 	if err != nil {
 		return "", err
 	}
-	number, err := numberIn(facts)
+	number, err := numberIn(&r)
 	if err != nil {
 		return "", err
 	}
-	dialog, err := begin(call.Outgoing{After: id, Number: number, IncidentID: facts.IncidentID})
+	dialog, err := begin(call.Outgoing{After: id, Number: number, IncidentID: r.IncidentID})
 	d.hub.consult(func(call.Moment) { newID = d.hub.tracker.IDOf(dialog) })
 	return newID, err
 }
 
-func callersNumber(facts call.Facts) (string, error) {
-	if !facts.Caller.CanCallBack {
+func callersNumber(r *call.Record) (string, error) {
+	if !r.Caller.CanCallBack {
 		return "", errors.New("the call gave no number that can be called back")
 	}
-	return facts.Caller.Callback, nil
+	return r.Caller.Callback, nil
 }
 
 // AddParty rings someone into a call. The word vehicle stands for the number that reaches it.
@@ -88,11 +86,11 @@ func (d *Daemon) AddParty(id, to string, listenOnly bool) error {
 		if to != string(call.RoleVehicle) {
 			return d.sip.AddParty(dialog, to, listenOnly)
 		}
-		facts, err := d.factsOf(id)
+		r, err := d.recordOf(id)
 		if err != nil {
 			return err
 		}
-		number, err := vehicleNumber(facts)
+		number, err := vehicleNumber(&r)
 		if err != nil {
 			return err
 		}
@@ -100,11 +98,11 @@ func (d *Daemon) AddParty(id, to string, listenOnly bool) error {
 	})
 }
 
-func vehicleNumber(facts call.Facts) (string, error) {
-	if facts.Telematics == nil || !call.Dialable(facts.Telematics.VehicleNumber) {
+func vehicleNumber(r *call.Record) (string, error) {
+	if r.Telematics == nil || !call.Dialable(r.Telematics.VehicleNumber) {
 		return "", errors.New("the call gave no number that reaches the vehicle: ask the operator")
 	}
-	return facts.Telematics.VehicleNumber, nil
+	return r.Telematics.VehicleNumber, nil
 }
 
 // Transfer passes a call on.
@@ -136,26 +134,6 @@ func (d *Daemon) Release(id, by, mark string, party *int) error {
 		}
 		return d.sip.Release(dialog)
 	})
-}
-
-// factsOf asks the tracker first, since a call that is flowing from memory is not in the journal.
-func (d *Daemon) factsOf(id string) (call.Facts, error) {
-	var facts *call.Facts
-	d.hub.consult(func(call.Moment) {
-		if r := d.hub.tracker.Record(id); r != nil {
-			facts = new(r.Facts)
-		}
-	})
-	if facts != nil {
-		return *facts, nil
-	}
-	latest, found, err := d.journal.Call(context.Background(), id)
-	if err != nil || !found {
-		return call.Facts{}, cmp.Or(err, errors.New("there is no such call"))
-	}
-	var r call.Record
-	err = json.Unmarshal(latest.JSON, &r)
-	return r.Facts, err
 }
 
 func (d *Daemon) onDialog(id string, act func(call.Dialog) error) error {

@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"spillway/config"
+	"spillway/internal/adviser"
 	"spillway/internal/api"
 	"spillway/internal/cad"
 	"spillway/internal/call"
@@ -43,11 +44,14 @@ type Daemon struct {
 	board    *health.Board
 	journal  *journal.Journal
 	hub      *hub
+	adviser  *adviser.Adviser
 	sip      *sip.Server
 	text     sip.TextSettings
 	links    []*link
 	couriers []*cad.Courier
 	stops    []func() error
+
+	recalling sync.Mutex
 }
 
 // Start returns once every listener is up. A link that cannot be opened is an alarm, not an error.
@@ -55,7 +59,7 @@ func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
 	d := &Daemon{log: log, text: c.Text, board: health.NewBoard(log), ALI: map[string]string{}}
 	// Each part starts after those that it feeds, and so stops before them. The hub comes before the
 	// couriers only because it stores their cursors.
-	for _, start := range []func(*config.Config) error{d.openJournal, d.retireOutputs, d.startHub, d.startCouriers, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
+	for _, start := range []func(*config.Config) error{d.openJournal, d.retireOutputs, d.startHub, d.startCouriers, d.startLookUps, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
 		if err := start(c); err != nil {
 			return nil, errors.Join(err, d.Stop())
 		}
@@ -93,8 +97,12 @@ func (d *Daemon) retireOutputs(c *config.Config) error {
 	return nil
 }
 
-func (d *Daemon) startHub(c *config.Config) error {
-	d.hub = newHub(c.Calls, d.journal, d.board, d.log)
+func (d *Daemon) startHub(c *config.Config) (err error) {
+	d.hub, d.adviser = newHub(c.Calls, d.journal, d.board, d.log), c.Adviser()
+	d.hub.tracker.ReviewBy(d.adviser.Review)
+	if d.hub.enquirer, err = adviser.NewEnquirer(d.adviser, d); err != nil {
+		return err
+	}
 	for _, settings := range c.ALI {
 		d.links = append(d.links, d.cpeLink(settings))
 	}

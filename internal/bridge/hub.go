@@ -9,6 +9,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"spillway/internal/adviser"
 	"spillway/internal/call"
 	"spillway/internal/health"
 	"spillway/internal/journal"
@@ -42,12 +43,13 @@ type arrival struct {
 // hub is the one goroutine that owns the tracker and writes the journal. Whatever has queued up
 // during one commit shares the next, so the disk's sync time does not limit the rate of calls.
 type hub struct {
-	tracker *call.Tracker
-	clerk   *lookup.Clerk // nil without an ALI database
-	journal *journal.Journal
-	board   *health.Board
-	log     *slog.Logger
-	began   time.Time
+	tracker  *call.Tracker
+	clerk    *lookup.Clerk // nil without an ALI database
+	enquirer *adviser.Enquirer
+	journal  *journal.Journal
+	board    *health.Board
+	log      *slog.Logger
+	began    time.Time
 
 	queue      chan arrival
 	quit, done chan struct{}
@@ -137,6 +139,7 @@ func (h *hub) tick() {
 			h.apply(now, event)
 		}
 	}
+	h.enquirer.Tick(now.Elapsed, h.tracker.Record)
 	h.board.Watch(at)
 	h.commit()
 }
@@ -180,7 +183,7 @@ func (h *hub) apply(now call.Moment, event call.Event) {
 		if err := h.journal.AddChange(change); err != nil {
 			h.board.Set("tracker", fmt.Errorf("call %s cannot be written as JSON: %w", r.ID, err))
 		}
-		if h.clerk != nil {
+		if h.enquirer.Observe(change, now.Elapsed); h.clerk != nil {
 			h.clerk.Observe(change, now.Elapsed)
 		}
 		switch {

@@ -13,6 +13,14 @@ const (
 	SourceSIP     = "sip"
 	SourceFetched = "fetched"
 	SourceVEDS    = "veds"
+	SourceDevice  = "device"  // a service that phones tell where they are
+	SourceCaller  = "caller"  // in their own words
+	SourceCarrier = "carrier" // the subscriber's address, as the carrier gave it to the call taker
+
+	// These only advice uses.
+	SourceProfile = "profile"
+	SourceHistory = "history"
+	SourceMap     = "map"
 )
 
 // Carried is what a SIP call has said of its caller, in its INVITE, later on, or by reference.

@@ -13,13 +13,13 @@ const KMInAMile = 1.609344
 // It names only what was found: what was denied, and what was not reported, are both passed over.
 func (c Crash) Describe() string {
 	return words.Join("; ",
-		when(yes(c.Fire), "FIRE"),
-		when(yes(c.SevereInjuryLikely), "severe injury likely"),
-		when(yes(c.FuelLeaking), "fuel leaking"),
-		when(yes(c.Rollover), "rollover"),
+		words.If(yes(c.Fire), "FIRE"),
+		words.If(yes(c.SevereInjuryLikely), "severe injury likely"),
+		words.If(yes(c.FuelLeaking), "fuel leaking"),
+		words.If(yes(c.Rollover), "rollover"),
 		restingPlaces[c.FinalOrientation],
 		describeImpact(c.Impact),
-		when(yes(c.MultipleImpacts), "multiple impacts"),
+		words.If(yes(c.MultipleImpacts), "multiple impacts"),
 		describeAirbags(c.Airbags),
 		describeOccupants(c),
 	)
@@ -55,7 +55,7 @@ func describeAirbags(airbags []Airbag) string {
 			deployed++
 		}
 	}
-	return when(deployed > 0, count(deployed, "airbag")+" deployed")
+	return words.If(deployed > 0, count(deployed, "airbag")+" deployed")
 }
 
 // describeOccupants says "at least", since few vehicles have a sensor in every seat.
@@ -73,19 +73,12 @@ func describeOccupants(c Crash) string {
 		occupants = max(occupants, *c.Passengers)
 	}
 	return words.Join(", ",
-		when(occupants > 0, "at least "+count(occupants, "occupant")),
-		when(unbelted > 0, fmt.Sprintf("%d unbelted", unbelted)),
+		words.If(occupants > 0, "at least "+count(occupants, "occupant")),
+		words.If(unbelted > 0, fmt.Sprintf("%d unbelted", unbelted)),
 	)
 }
 
-func count(n int, noun string) string { return fmt.Sprintf("%d %s%s", n, noun, when(n != 1, "s")) }
-
-func when(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
-}
+func count(n int, noun string) string { return fmt.Sprintf("%d %s%s", n, noun, words.If(n != 1, "s")) }
 
 func yes(b *bool) bool { return b != nil && *b }
 func no(b *bool) bool  { return b != nil && !*b }

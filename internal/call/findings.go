@@ -1,6 +1,10 @@
 package call
 
-import "time"
+import (
+	"slices"
+	"strings"
+	"time"
+)
 
 // Findings is what the look-ups have learnt about a call.
 type Findings struct {
@@ -8,6 +12,8 @@ type Findings struct {
 	History []Earlier `json:"history,omitempty"` // newest first
 	Profile *Profile  `json:"profile,omitempty"`
 	Map     *Bearings `json:"map,omitempty"`
+	// CarrierAddress is how the subscriber's address stands to the call, once a call taker has noted one.
+	CarrierAddress Proximity `json:"carrier_address,omitzero"`
 }
 
 // LookUps is how each look-up stands. One that is not configured, or not made for such a number, is left out.
@@ -79,4 +85,80 @@ type Landmark struct {
 	Address      Address `json:"address"`
 	Point
 	DistanceM float64 `json:"distance_m"`
+}
+
+// Finding is the answer of one look-up, for a call that had a certain number.
+type Finding struct {
+	ID, Number string
+	Of         LookUp
+	Failure    string // why there is no answer
+
+	History []Earlier
+	Profile *Profile
+	Fix     *Location
+}
+
+// LookUp names one in a warning.
+type LookUp string
+
+// The look-ups that are made by number.
+const (
+	OfHistory LookUp = "call history"
+	OfProfile LookUp = "caller profile"
+	OfDevice  LookUp = "device location"
+)
+
+func (l LookUp) failed() string { return "the " + string(l) + " look-up failed: " }
+
+func (l LookUp) isFailure(warning string) bool { return strings.HasPrefix(warning, l.failed()) }
+
+func (f Finding) apply(t *Tracker) {
+	if f.Fix != nil {
+		f.Fix.At = t.now.Wall
+	}
+	if e := t.byID[f.ID]; e != nil && e.Take(f) {
+		t.revise(e)
+	}
+}
+
+// Take adds a finding, and reports whether that changed anything.
+func (r *Record) Take(f Finding) bool {
+	outcome := map[LookUp]*Outcome{OfHistory: &r.LookUps.History, OfProfile: &r.LookUps.Profile, OfDevice: &r.LookUps.Device}[f.Of]
+	was := *outcome
+	if f.Number != r.LookUps.Number || was == "" {
+		return false // the number has turned out to be another, or one that many share
+	}
+	warned := slices.ContainsFunc(r.Warnings, f.Of.isFailure)
+	if f.Failure != "" {
+		if was == Awaited { // otherwise its last answer stands
+			*outcome = Unavailable
+		}
+		return !warned && r.warn(f.Of.failed()+f.Failure) || *outcome != was
+	}
+	r.Warnings = slices.DeleteFunc(r.Warnings, f.Of.isFailure)
+
+	*outcome = Found
+	switch last, _ := r.Report(SourceDevice); {
+	case len(f.History) > 0:
+		r.History = f.History
+	case f.Profile != nil:
+		r.Profile = f.Profile
+	case f.Fix != nil && !f.Fix.repeats(last):
+		r.locate(*f.Fix, f.Fix.At)
+	default:
+		if f.Fix == nil && was != Found {
+			*outcome = NoneFound
+		}
+		return warned || *outcome != was
+	}
+	return true
+}
+
+// ForgetFindings drops all that was found by a number that has turned out not to be the caller's own.
+func (r *Record) ForgetFindings() {
+	r.Findings = Findings{Map: r.Map}
+	r.Warnings = slices.DeleteFunc(r.Warnings, func(w string) bool {
+		return OfHistory.isFailure(w) || OfProfile.isFailure(w) || OfDevice.isFailure(w)
+	})
+	r.dropReports(SourceDevice)
 }

@@ -1,6 +1,7 @@
 package call
 
 import (
+	"cmp"
 	"math"
 	"reflect"
 	"time"
@@ -89,11 +90,14 @@ type Address struct {
 
 // worth ranks reports. Of two that rank alike, the later is better.
 func (l Location) worth() int {
+	if l.Source == SourceCaller { // it beats a tower, but a CAD must not lose the network's own fix to it
+		return 12
+	}
 	worth := 0
 	if l.Describes == OfCaller {
 		worth += 4
 	}
-	if l.Lat != 0 || l.Lon != 0 || l.Address.Street != "" {
+	if l.HasPoint() || l.Address.Street != "" {
 		if worth += 2; !l.Inferred { // a tower that is known beats a default that only stands for the caller
 			worth += 8
 		}
@@ -109,6 +113,8 @@ func (l Location) displaces(best Location) bool {
 	switch {
 	case l.worth() != best.worth():
 		return l.worth() > best.worth()
+	case (l.Source == SourceDevice) != (best.Source == SourceDevice):
+		return l.outdoes(best)
 	case l.Source == SourceVEDS: // the network's own is the one that routed the call
 		return best.Source == SourceVEDS
 	case l.Listing.isBeside(best.Listing):
@@ -119,15 +125,33 @@ func (l Location) displaces(best Location) bool {
 	return true
 }
 
-// isCarried reports whether the report came with a SIP call, and so owes nothing to ALI.
-func (l Location) isCarried() bool {
-	return l.Source == SourceSIP || l.Source == SourceFetched || l.Source == SourceVEDS
+// outdoes judges between the phone's own fix and the network's report. They come by turns, so the later
+// wins only if it is closer, or shows that the caller has moved on. A street address is better than any point.
+func (l Location) outdoes(best Location) bool {
+	const stale = time.Minute
+	if ours, theirs := l.Address.Street != "", best.Address.Street != ""; ours != theirs {
+		return ours
+	}
+	if l.Lat != 0 && l.At.Sub(best.At) > stale && l.Point().MetresTo(best.Point()) > l.UncertaintyM+best.UncertaintyM {
+		return true
+	}
+	return cmp.Or(l.UncertaintyM, math.Inf(1)) <= cmp.Or(best.UncertaintyM, math.Inf(1))
 }
+
+// isTold reports whether a person gave the report as an address. Any coordinates are the map's.
+func (l Location) isTold() bool { return l.Source == SourceCaller || l.Source == SourceCarrier }
+
+// IsDefault reports whether a location only served to route the call.
+func (l Location) IsDefault() bool {
+	return l.Inferred && (l.Source == SourceSIP || l.Source == SourceFetched)
+}
+
+// isCarried reports whether the report came with a SIP call or from elsewhere, and so owes nothing to ALI.
+func (l Location) isCarried() bool { return l.Source != "" && l.Source != SourceALI }
 
 // isFix reports whether the report gives coordinates at which the caller was found.
 func (l Location) isFix() bool {
-	isDefault := l.Inferred && (l.Source == SourceSIP || l.Source == SourceFetched)
-	return l.Describes == OfCaller && l.Lat != 0 && !l.Damaged && !isDefault
+	return l.Describes == OfCaller && l.Lat != 0 && !l.Damaged && !l.IsDefault() && !l.isTold()
 }
 
 // repeats reports whether two reports differ only in their time and listing.
@@ -142,9 +166,8 @@ func (l Location) outruns(other Location, elapsed time.Duration) bool {
 	if !l.isFix() || !other.isFix() {
 		return false
 	}
-	const metresADegree, metresASecond, strayMetres = 111_200, 70, 10_000
-	north, east := l.Lat-other.Lat, (l.Lon-other.Lon)*math.Cos(l.Lat*math.Pi/180)
-	return math.Hypot(north, east)*metresADegree > strayMetres+l.UncertaintyM+other.UncertaintyM+metresASecond*elapsed.Seconds()
+	const metresASecond, strayMetres = 70, 10_000
+	return l.Point().MetresTo(other.Point()) > strayMetres+l.UncertaintyM+other.UncertaintyM+metresASecond*elapsed.Seconds()
 }
 
 // contradicts reports whether two addresses are of different places. Each is allowed some wrong

@@ -38,8 +38,13 @@ type Record struct {
 	Transcript []Message    `json:"transcript,omitempty"`
 	Transfers  []Transfer   `json:"transfers,omitempty"`
 	Linked     []Link       `json:"linked,omitempty"`
-	Warnings   []string     `json:"warnings,omitempty"`
-	CDR        string       `json:"cdr,omitempty"` // its block of the call detail record
+
+	Observations map[string]Observation `json:"observations,omitempty"`
+	Findings
+	Advice *Advice `json:"advice,omitempty"`
+
+	Warnings []string `json:"warnings,omitempty"`
+	CDR      string   `json:"cdr,omitempty"` // its block of the call detail record
 }
 
 // Facts is the part of a record that the network reports, and that a later report may improve.

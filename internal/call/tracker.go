@@ -26,6 +26,8 @@ type Tracker struct {
 	newID func() string
 	now   Moment
 
+	review Reviewer
+
 	serial       int
 	open, closed index
 	byID         map[string]*entry
@@ -67,6 +69,7 @@ func (t *Tracker) Apply(now Moment, event Event) []Change {
 		if e.revised {
 			e.Revision++
 			e.UpdatedAt = t.now.Wall
+			e.Review(t.review)
 		}
 		t.changes = append(t.changes, Change{&e.Record, &e.memo, e.serial, e.revised, e.forgotten})
 		e.touched, e.revised = false, false

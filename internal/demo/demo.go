@@ -22,6 +22,7 @@ ali: [{name: cpe, port: "tcp-listen://127.0.0.1:0", ack: true}]
 sip: {listen: "udp://127.0.0.1:0", positions: [{name: "04", uri: "%s"}], probe_every: 1h, domain: psap.example}
 telematics: {accept_crash_data: true}
 text: {presets: [{name: where, text: "9-1-1, where is your emergency?"}]}
+procedure: hangup-open-line
 cad: [{name: log, type: jsonl, path: calls.jsonl}]
 http: {listen: "127.0.0.1:0"}
 `

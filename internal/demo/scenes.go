@@ -1,6 +1,8 @@
 package demo
 
 import (
+	"net/http"
+
 	"github.com/pion/rtp"
 
 	"spillway/internal/call"
@@ -55,8 +57,16 @@ func hangUp(s *stage) {
 	invite := s.ring(caller)
 	s.do(func() error { return caller.GiveUp() })
 	s.do(func() error { return s.desk.StopRinging(invite) })
-	s.watch(isEnded)
+	r := s.watch(func(r *call.Record) bool { return isEnded(r) && !r.LookUps.History.IsUnknown() })
 	s.do(func() error { return s.cpe.Erase("03") })
+	if r == nil {
+		return
+	}
+	s.say("The centre's own procedure is worked out on every call. Its advice is pending until the callback is made.")
+	s.advise(r)
+	s.say("The call taker rings back, and notes that no one answers.")
+	s.ask(http.MethodPost, "/v1/calls/"+r.ID+"/observations", `{"callback": "no_answer"}`)
+	s.advise(s.await(func(r *call.Record) bool { return r.Observations[call.KeyCallback].Value != "" }))
 }
 
 func crash(s *stage) {
@@ -92,7 +102,7 @@ func ttyCaller(s *stage) {
 	s.watchTyping(typed)
 	s.do(func() error { return <-played })
 
-	s.say("The caller hangs up. This is the last revision, as CAD gets it, less the raw spill and the history of fixes.")
+	s.say("The caller hangs up. This is the last revision, as CAD gets it, less the raw spill, the history of fixes and the advice.")
 	s.hangUp(caller)
 	s.watchJSON(isEnded)
 	s.do(func() error { return s.cpe.Erase("04") })

@@ -111,6 +111,16 @@ func (s *stage) watch(test func(*call.Record) bool) *call.Record {
 	return r
 }
 
+func (s *stage) advise(r *call.Record) {
+	if r == nil {
+		return
+	}
+	for _, line := range show.Advice(r.Advice) {
+		s.print("        %s\n", line)
+	}
+	s.pause()
+}
+
 // watchTyping shows the transcript a word at a time, until it is whole.
 func (s *stage) watchTyping(whole string) {
 	words := strings.Fields(whole)
@@ -128,7 +138,7 @@ func (s *stage) watchTyping(whole string) {
 func (s *stage) watchJSON(test func(*call.Record) bool) {
 	r := s.await(test)
 	s.do(func() error {
-		r.Raw, r.Locations = "", nil
+		r.Raw, r.Locations, r.Advice, r.Observations, r.Findings = "", nil, nil, nil, call.Findings{}
 		text, err := json.Marshal(r)
 		s.print("%s\n", outline(text))
 		return err

@@ -19,7 +19,7 @@ const (
 // addLocations adds the best report, and then the tower unless that report has its address already.
 func (d *draft) addLocations() {
 	best := d.r.Location
-	if hasPoint(best) || best.Address != (call.Address{}) {
+	if best.HasPoint() || best.Address != (call.Address{}) {
 		d.addLocation("location", best)
 	}
 	if tower := d.r.Tower; tower != (call.Address{}) && (best.Describes == call.OfCaller || best.Address != tower) {
@@ -36,8 +36,6 @@ func (d *draft) addLocation(name string, l call.Location) {
 	d.call.Locations = append(d.call.Locations, add(&d.Locations, c))
 }
 
-func hasPoint(l call.Location) bool { return l.Lat != 0 || l.Lon != 0 }
-
 func typeOf(l call.Location) string {
 	switch method := strings.ToLower(l.Method); {
 	case l.Describes != call.OfCaller:
@@ -51,12 +49,12 @@ func typeOf(l call.Location) string {
 // describe says what PIDF-LO has no place for.
 func describe(l call.Location) string {
 	return words.Join(" ",
-		when(typeOf(l) == ofTower, "The cell tower, not the caller."),
-		when(typeOf(l) == ofRouting, "A default for routing, not the caller."),
-		when(l.Inferred, "A guess: confirm it."),
-		when(l.Damaged, "It arrived damaged: confirm it."),
-		when(l.Method != "", "Method: "+l.Method+"."),
-		when(l.AltitudeM != 0, "Altitude: "+words.Join(" ± ", decimal(l.AltitudeM), nonZero(l.AltitudeErrorM))+" m."),
+		words.If(typeOf(l) == ofTower, "The cell tower, not the caller."),
+		words.If(typeOf(l) == ofRouting, "A default for routing, not the caller."),
+		words.If(l.Inferred, "A guess: confirm it."),
+		words.If(l.Damaged, "It arrived damaged: confirm it."),
+		words.If(l.Method != "", "Method: "+l.Method+"."),
+		words.If(l.AltitudeM != 0, "Altitude: "+words.Join(" ± ", decimal(l.AltitudeM), nonZero(l.AltitudeErrorM))+" m."),
 	)
 }
 
@@ -70,7 +68,7 @@ func presence(entity string, l call.Location) string {
 		return element("gp:geopriv", element("gp:location-info", info...), "<gp:usage-rules/>", leaf("gp:method", l.Method))
 	}
 	var area, confidence, height markup
-	if hasPoint(l) {
+	if l.HasPoint() {
 		var isFlat bool
 		area, isFlat = shape(l)
 		confidence = leaf(`confidence xmlns="urn:ietf:params:xml:ns:geopriv:conf"`, nonZero(l.ConfidencePct)) // RFC 7459

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"spillway/internal/call"
+	"spillway/internal/show"
 	"spillway/internal/words"
 )
 
@@ -15,12 +16,18 @@ import (
 func (d *draft) addNotes() {
 	r := d.r
 	d.addNote("status", "Status", status(r))
+	d.addNote("advice", "Procedure", strings.Join(show.Advice(r.Advice), "\n"))
+	d.addNote("findings", "Look-ups", strings.Join(show.Findings(r), "\n"))
+	for _, source := range []string{call.SourceCaller, call.SourceCarrier} {
+		told, _ := r.Report(source)
+		d.addNote("told "+source, "Address from the "+source, show.Address(told.Address))
+	}
 	for _, warning := range r.Warnings {
 		d.addNote("warning "+warning, "Warning", warning)
 	}
 	d.addNote("details", "Details", facts(
 		"Class of service", r.Class, "ESN", r.ESN, "PSAP", r.PSAP, "pANI (not a callback)", r.Caller.PANI,
-		"Number that cannot be called back", when(!r.Caller.CanCallBack || !d.reaches(r.Caller.Callback), r.Caller.Callback),
+		"Number that cannot be called back", words.If(!r.Caller.CanCallBack || !d.reaches(r.Caller.Callback), r.Caller.Callback),
 		"Main number", r.Caller.MainNumber, "Dialled", r.Dialled, "Keys pressed", r.Digits))
 	if t := r.Telematics; t != nil {
 		d.addNote("telematics", "Telematics", facts(
@@ -31,7 +38,7 @@ func (d *draft) addNotes() {
 	}
 	for i, p := range r.Parties {
 		d.addNote(fmt.Sprint("party", i), "Party", facts(
-			"Role", string(p.Role)+when(p.ListenOnly, ", listening only"), "State", string(p.State), "Name", p.Name, "Position", p.Position,
+			"Role", string(p.Role)+words.If(p.ListenOnly, ", listening only"), "State", string(p.State), "Name", p.Name, "Position", p.Position,
 			"Number", p.Number, "URI", p.URI, "Joined", stampIfKnown(p.JoinedAt), "Left", stampIfKnown(p.LeftAt)))
 	}
 	for i, t := range r.Transfers {
@@ -48,15 +55,16 @@ func (d *draft) addNotes() {
 
 func status(r *call.Record) string {
 	return words.Join("; ",
-		when(r.Test, "Test call"),
-		when(r.Abandoned, "Abandoned"),
-		when(r.Text != nil && r.Text.Bounced, "Told to make a voice call"),
-		when(r.Text != nil && r.Text.Accidental, "Accidental"),
-		when(r.Held, "On hold"),
-		when(r.TTY, "TTY"),
-		when(r.Silent, "Silent"),
-		when(r.NotFound, "No ALI record found"),
-		when(r.Inferred, "Spill read without a layout"),
+		words.If(r.Test, "Test call"),
+		words.If(r.IsUnsafeToCall(), "Unsafe to call back"),
+		words.If(r.Abandoned, "Abandoned"),
+		words.If(r.Text != nil && r.Text.Bounced, "Told to make a voice call"),
+		words.If(r.Text != nil && r.Text.Accidental, "Accidental"),
+		words.If(r.Held, "On hold"),
+		words.If(r.TTY, "TTY"),
+		words.If(r.Silent, "Silent"),
+		words.If(r.NotFound, "No ALI record found"),
+		words.If(r.Inferred, "Spill read without a layout"),
 		facts("TTY query", string(r.TTYQuery.Result), "Ended", words.Join(", ", string(r.EndReason), stampIfKnown(r.EndedAt))))
 }
 
@@ -64,8 +72,8 @@ func (d *draft) addTurn(i int, m call.Message) {
 	if m.Text == "" {
 		return
 	}
-	about := words.Join(", ", words.Join(" ", string(m.From), m.Name), when(m.Private, "private"), string(m.Via), string(m.Delivery), stampIfKnown(m.At))
-	d.addNote(fmt.Sprint("turn", i), "Transcript ("+about+")", m.Text+when(m.Alternate != "", " [or: "+m.Alternate+"]"))
+	about := words.Join(", ", words.Join(" ", string(m.From), m.Name), words.If(m.Private, "private"), string(m.Via), string(m.Delivery), stampIfKnown(m.At))
+	d.addNote(fmt.Sprint("turn", i), "Transcript ("+about+")", m.Text+words.If(m.Alternate != "", " [or: "+m.Alternate+"]"))
 }
 
 // addNote adds a note to the call unless it is empty or there already. The schema makes a note HTML.
@@ -82,14 +90,7 @@ func (d *draft) addNote(name, label, text string) []reference {
 func facts(pairs ...string) string {
 	var known []string
 	for pair := range slices.Chunk(pairs, 2) {
-		known = append(known, when(pair[1] != "", pair[0]+" "+pair[1]))
+		known = append(known, words.If(pair[1] != "", pair[0]+" "+pair[1]))
 	}
 	return words.Join("; ", known...)
-}
-
-func when[T ~string](condition bool, text T) T {
-	if condition {
-		return text
-	}
-	return ""
 }

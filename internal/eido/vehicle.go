@@ -81,7 +81,7 @@ func crashVehicle(t *call.TelematicsData, c *call.Crash) markup {
 func crashPulse(i call.Impact) markup {
 	deltaV := reported("nc:MeasurePointValue", i.DeltaVKPH)
 	return element("VehicleCrashPulse",
-		element("CrashPulseChangeInVelocityMeasure", deltaV, when(deltaV != "", leaf("nc:MeasureUnitText", "KPH"))),
+		element("CrashPulseChangeInVelocityMeasure", deltaV, words.If(deltaV != "", leaf("nc:MeasureUnitText", "KPH"))),
 		leaf("CrashPulsePrincipalDirectionOfForceValue", nonZero(float64(i.DirectionClock))),
 		reported("CrashPulseRolloverQuarterTurnsValue", i.QuarterTurns))
 }

@@ -25,6 +25,7 @@ func flatten(r *call.Record) []cell {
 	if r.Telematics != nil {
 		t = *r.Telematics
 	}
+	advice := cmp.Or(r.Advice, &call.Advice{})
 	return []cell{
 		text("id", r.ID),
 		moment("started_at", r.StartedAt),
@@ -80,6 +81,10 @@ func flatten(r *call.Record) []cell {
 		text("comments", r.Comments),
 		list("transcript", r.Transcript, turn),
 		list("warnings", r.Warnings, func(warning string) string { return warning }),
+
+		text("advice_status", advice.Status),
+		text("type_code", advice.TypeCode),
+		text("advice_rule", advice.Rule),
 	}
 }
 
@@ -91,8 +96,6 @@ func places(r *call.Record) (own, tower call.Location) {
 	}
 	return own, r.Location
 }
-
-func hasPoint(l call.Location) bool { return l.Lat != 0 || l.Lon != 0 }
 
 func turn(m call.Message) string {
 	said := string(m.From) + ": " + m.Text
@@ -131,7 +134,7 @@ func flag(column string, is bool) cell { return cell{column: column, value: strc
 func number(column string, n float64) cell { return numberIf(n != 0, column, n) }
 
 func degrees(column string, n float64, of call.Location) cell {
-	return numberIf(hasPoint(of), column, n)
+	return numberIf(of.HasPoint(), column, n)
 }
 
 // seconds is unknown if the clock was set back in between.

@@ -21,6 +21,11 @@ type Format struct {
 // Table is for people.
 var Table = Format{head: show.Heading, record: show.Row}
 
+// Text is a format in which a function puts each record into words.
+func Text(describe func(*call.Record) string) Format {
+	return Format{record: func(p []byte, r *call.Record) ([]byte, error) { return append(p, describe(r)...), nil }}
+}
+
 // Append appends the record that has a place in the document, counted from 0, with all that goes before it.
 func (f Format) Append(p []byte, place int, r *call.Record) ([]byte, error) {
 	return f.record(f.lead(p, place), r)

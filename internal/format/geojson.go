@@ -28,7 +28,7 @@ type point struct {
 
 func geoFeature(p []byte, r *call.Record) ([]byte, error) {
 	f := feature{Type: "Feature", ID: r.ID, Properties: flatten(r)}
-	if own, _ := places(r); hasPoint(own) {
+	if own, _ := places(r); own.HasPoint() {
 		f.Geometry = &point{"Point", [2]float64{own.Lon, own.Lat}}
 	}
 	p, err := appendJSON(p, f)

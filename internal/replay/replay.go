@@ -26,6 +26,7 @@ const MaxFiles = 1000
 type Replay struct {
 	Config  *config.Config
 	Layouts []*ali.Layout // with those that the configuration names; if there are none, the built-in ones
+	Review  call.Reviewer // may be nil
 	Format  format.Format
 	Out     io.Writer
 	Note    func(string) // takes remarks for a person
@@ -94,6 +95,7 @@ func (r *Replay) prepare(files []*capture.File) {
 		r.calls++
 		return strconv.Itoa(r.calls)
 	})
+	r.tracker.ReviewBy(r.Review)
 	r.order = &order{out: r.Out}
 
 	for _, link := range r.Config.ALI {

@@ -39,16 +39,20 @@ func Address(a call.Address) string {
 }
 
 // Place says where the call is from, in words that cannot pass a tower off as the caller.
-func Place(r *call.Record) string {
-	l := r.Location
+func Place(r *call.Record) string { return place(r.Location, r.Tower) }
+
+// Location is [Place] for one report.
+func Location(l call.Location) string { return place(l, call.Address{}) }
+
+func place(l call.Location, mast call.Address) string {
 	var fix string
-	if l.Lat != 0 || l.Lon != 0 {
+	if l.HasPoint() {
 		fix = fmt.Sprintf("%.6f, %.6f", l.Lat, l.Lon)
 	}
 	if l.UncertaintyM > 0 {
 		fix += " within " + strconv.FormatFloat(l.UncertaintyM, 'f', -1, 64) + " m"
 	}
-	switch tower := Address(cmp.Or(r.Tower, l.Address)); {
+	switch tower := Address(cmp.Or(mast, l.Address)); {
 	case l.Describes == call.OfCaller && (l.Inferred || l.Damaged):
 		return Safe("UNCONFIRMED: " + words.Join("; ", Address(l.Address), fix))
 	case l.Describes == call.OfCaller:

@@ -3,6 +3,7 @@ package show
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"spillway/internal/call"
@@ -50,6 +51,9 @@ func Row(p []byte, r *call.Record) ([]byte, error) {
 		if m.Alternate != "" {
 			detail("  or perhaps", m.Alternate)
 		}
+	}
+	for _, line := range slices.Concat(Findings(r), Advice(r.Advice)) {
+		p = fmt.Appendf(p, "      %s\n", line)
 	}
 	for _, warning := range r.Warnings {
 		detail("warning", warning)

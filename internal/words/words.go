@@ -10,3 +10,11 @@ import (
 func Join(separator string, parts ...string) string {
 	return strings.Join(slices.DeleteFunc(parts, func(part string) bool { return part == "" }), separator)
 }
+
+// If returns the text if the condition holds, and otherwise nothing.
+func If[T ~string](condition bool, text T) T {
+	if condition {
+		return text
+	}
+	return ""
+}

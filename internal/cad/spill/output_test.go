@@ -19,6 +19,7 @@ import (
 	"spillway/internal/cad"
 	"spillway/internal/call"
 	"spillway/internal/journal"
+	"spillway/internal/words"
 )
 
 const ack, nak = "\x06", "\x15"
@@ -177,14 +178,16 @@ func TestAnswers(t *testing.T) {
 	})
 	onBench(t, "a resend's late ACK is not the next frame's", func(b *bench) {
 		b.answer = func(frame string) (string, time.Duration) {
-			return when(frame == "01 ANN", ack), 2500 * time.Millisecond
+			return words.If(frame == "01 ANN", ack), 2500 * time.Millisecond
 		}
 		b.revise("ANN 01", "BOB 02")
 		b.expect(errSilent, "01 ANN, 01 ANN, 01 ANN, 02 BOB, 02 BOB, 02 BOB, 02 BOB")
 	})
 	onBench(t, "nor is that of a frame that was given up", func(b *bench) {
 		b.Heartbeat, b.Resends = time.Minute, 0
-		b.answer = func(frame string) (string, time.Duration) { return when(frame == "H", ack), 1500 * time.Millisecond }
+		b.answer = func(frame string) (string, time.Duration) {
+			return words.If(frame == "H", ack), 1500 * time.Millisecond
+		}
 		b.expect(errNeverAnswered, "H")
 		b.revise("ANN 01")
 		b.expect(errNeverAnswered, "01 ANN, 01 ANN")
@@ -219,7 +222,7 @@ func TestAnswers(t *testing.T) {
 	for heartbeat, want := range map[time.Duration]string{0: "02 BOB, 02 BOB, 01 ANN", time.Minute: "H, H, 01 ANN, 02 BOB, 02 BOB"} {
 		onBench(t, "silence to one call is a refusal", func(b *bench) {
 			b.Heartbeat, b.Resends = heartbeat, 0
-			b.answer = func(frame string) (string, time.Duration) { return when(frame != "01 ANN", ack), 0 }
+			b.answer = func(frame string) (string, time.Duration) { return words.If(frame != "01 ANN", ack), 0 }
 			b.revise("ANN 01", "BOB 02")
 			b.expect(errNeverAnswered, "01 ANN")
 			if b.expect(nil, want); fmt.Sprint(b.refusals) != "[ANN]" {
@@ -228,7 +231,7 @@ func TestAnswers(t *testing.T) {
 		})
 		onBench(t, "silence to all is none", func(b *bench) {
 			b.Heartbeat = heartbeat
-			b.expect(nil, when(heartbeat > 0, "H"))
+			b.expect(nil, words.If(heartbeat > 0, "H"))
 			b.always("")
 			b.revise("ANN 01", "BOB 02")
 			for range 10 {

@@ -42,8 +42,8 @@ func (w *writer) annotate(s *ali.Spill, r *call.Record, read ali.Spill) {
 		if t.Crash != nil {
 			crash = comment(t.Crash.Summary, leastProse)
 		}
-		name = append(name, comment(when(t.CaseNumber != "", "CASE "+t.CaseNumber), whole), crash)
-		comment(when(t.VehicleNumber != "", "VEH "+t.VehicleNumber), whole)
+		name = append(name, comment(words.If(t.CaseNumber != "", "CASE "+t.CaseNumber), whole), crash)
+		comment(words.If(t.VehicleNumber != "", "VEH "+t.VehicleNumber), whole)
 	}
 	comment(r.Comments, 1)
 	s.Name, s.Carrier = words.Join(separator, name...), ""
@@ -53,22 +53,16 @@ func (w *writer) annotate(s *ali.Spill, r *call.Record, read ali.Spill) {
 func flags(s ali.Spill, r *call.Record, read ali.Spill) []string {
 	l, number := r.Location, r.Caller.Callback
 	return []string{
-		when(number != s.Callback && number != s.PANI, number), // a foreign one, or an extension
-		when(r.Test, "TEST CALL"),
-		when(r.Text != nil && r.Text.Accidental, "ACCIDENTAL"),
-		when(isDefault(l), "DEFAULT LOC"),
-		when(!isDefault(l) && (l.Inferred || l.Damaged || r.Inferred || r.NotFound && !s.NotFound && l.Source == call.SourceALI), "CONFIRM LOC"),
-		when(!s.Address.Tower && read.Address.Detail == "", s.Address.Detail),
-		when(r.Kind == call.Text && read.Service != ali.Text, "TEXT"),
-		when(r.TTY, "TTY"),
-		when(s.Callback != "" && !r.Caller.CanCallBack, "NO CALLBACK"),
-		when(r.Abandoned, "ABANDONED"),
+		words.If(number != s.Callback && number != s.PANI, number), // a foreign one, or an extension
+		words.If(r.Test, "TEST CALL"),
+		words.If(r.Text != nil && r.Text.Accidental, "ACCIDENTAL"),
+		words.If(l.IsDefault(), "DEFAULT LOC"),
+		words.If(!l.IsDefault() && (l.Inferred || l.Damaged || r.Inferred || r.NotFound && !s.NotFound && l.Source == call.SourceALI), "CONFIRM LOC"),
+		words.If(!s.Address.Tower && read.Address.Detail == "", s.Address.Detail),
+		words.If(r.Kind == call.Text && read.Service != ali.Text, "TEXT"),
+		words.If(r.IsUnsafeToCall(), "UNSAFE TO CALL"),
+		words.If(r.TTY, "TTY"),
+		words.If(s.Callback != "" && !r.Caller.CanCallBack, "NO CALLBACK"),
+		words.If(r.Abandoned, "ABANDONED"),
 	}
-}
-
-func when(condition bool, text string) string {
-	if condition {
-		return text
-	}
-	return ""
 }

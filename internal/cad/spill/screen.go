@@ -77,7 +77,7 @@ func locate(r *call.Record) (ali.Address, ali.Fix) {
 		}
 	}
 
-	notTheCallers := l.Describes != call.OfCaller || isDefault(l)
+	notTheCallers := l.Describes != call.OfCaller || l.IsDefault()
 	address := addressOf(l.Address, notTheCallers)
 	fix := ali.Fix{
 		Lat: l.Lat, Lon: l.Lon, UncertaintyM: l.UncertaintyM, ConfidencePct: l.ConfidencePct,
@@ -106,11 +106,6 @@ func addressOf(a call.Address, isTower bool) ali.Address {
 	}
 	address.Tower = isTower
 	return address
-}
-
-// isDefault reports whether a location only served to route the call.
-func isDefault(l call.Location) bool {
-	return l.Inferred && (l.Source == call.SourceSIP || l.Source == call.SourceFetched)
 }
 
 // classify gives a spill the first class under which it says nothing false, and returns how it is read.

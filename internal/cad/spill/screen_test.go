@@ -67,8 +67,8 @@ func TestScreens(t *testing.T) {
 		tt.change(&r)
 		w := newWriter(defaults(tt.layout))
 		s := w.readBack(w.compose(&r))
-		got := words.Join("|", s.Class, s.Callback, when(s.PANI != "", "pANI "+s.PANI), s.Address.Street,
-			when(s.Fix.Known(), fmt.Sprint(s.Fix.Lat)), cmp.Or(s.Name, s.Carrier), s.Comments)
+		got := words.Join("|", s.Class, s.Callback, words.If(s.PANI != "", "pANI "+s.PANI), s.Address.Street,
+			words.If(s.Fix.Known(), fmt.Sprint(s.Fix.Lat)), cmp.Or(s.Name, s.Carrier), s.Comments)
 		if got != tt.want || s.Misfit {
 			t.Errorf("%s: got %s, want %s\n%s", tt.name, got, tt.want, s.Text)
 		}

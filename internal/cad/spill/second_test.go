@@ -12,6 +12,7 @@ import (
 	"spillway/ali"
 	"spillway/internal/call"
 	"spillway/internal/feed"
+	"spillway/internal/words"
 )
 
 // expectSame has a second Spillway read a record's spill.
@@ -25,7 +26,7 @@ func expectSame(t *testing.T, layout *ali.Layout, first call.Record) {
 
 	// 30w has a wireless callback in the detail's columns, so the detail is among the comments.
 	if a := &second.Location.Address; a.Detail == "" && second.Kind == call.Wireless && layout.Name() == "30w" {
-		a.Detail = when(second.Comments == first.Location.Address.Detail, second.Comments)
+		a.Detail = words.If(second.Comments == first.Location.Address.Detail, second.Comments)
 	}
 	if got, want := essentials(second.Facts), essentials(first.Facts); got != want || second.Inferred {
 		t.Fatalf("in %s:\n got %s\nwant %s\n%s", layout.Name(), got, want, second.Raw)

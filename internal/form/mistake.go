@@ -1,4 +1,4 @@
-package config
+package form
 
 import (
 	"fmt"
@@ -8,7 +8,7 @@ import (
 	"strings"
 )
 
-// Mistake is one thing wrong with a configuration.
+// Mistake is one thing wrong with a file.
 type Mistake struct {
 	Source string // the file, or an environment variable
 	Line   int    // 0 if it has none
@@ -22,7 +22,7 @@ func (m Mistake) Error() string {
 	return fmt.Sprintf("%s:%d: %s", m.Source, m.Line, m.Text)
 }
 
-// Mistakes is all that is wrong with a configuration, a line each.
+// Mistakes is all that is wrong with a file, a line each.
 type Mistakes []Mistake
 
 func (all Mistakes) Error() string {
@@ -49,7 +49,7 @@ func syntaxMistake(source string, text []byte, err error) Mistake {
 	})
 	switch has := func(words string) bool { return strings.Contains(m.Text, words) }; {
 	case has("control characters"):
-		m.Text = "this is not a text file: give the path of a YAML configuration"
+		m.Text = "this is not a text file: give the path of a YAML file"
 	case tabbed >= 0:
 		m.Line, m.Text = tabbed+1, "a tab indents this line: use spaces"
 	case has("escape") || has("hexdecimal"):
@@ -61,8 +61,8 @@ func syntaxMistake(source string, text []byte, err error) Mistake {
 	return m
 }
 
-// closest returns the key that a misspelt one most likely means, or nothing.
-func closest(typed string, keys []string) (best string) {
+// Closest returns the key that a misspelt one most likely means, or nothing.
+func Closest(typed string, keys []string) (best string) {
 	least := len(typed)/3 + 2
 	for _, key := range keys {
 		if d := editDistance(typed, key); d < least {

@@ -1,4 +1,4 @@
-package config
+package form
 
 import (
 	"encoding"
@@ -18,12 +18,12 @@ var (
 
 // isScalar reports whether a value of the type is written as one piece of text.
 func isScalar(t reflect.Type) bool {
-	return reflect.PointerTo(t).Implements(textType) || !slices.Contains([]reflect.Kind{reflect.Struct, reflect.Slice, reflect.Pointer}, t.Kind())
+	return reflect.PointerTo(t).Implements(textType) || !slices.Contains([]reflect.Kind{reflect.Struct, reflect.Slice, reflect.Map, reflect.Pointer}, t.Kind())
 }
 
-// parseValue reads a setting from the text as typed. Left to YAML and viper, 0123 would become 83
+// ParseValue reads a setting from the text as typed. Left to YAML and viper, 0123 would become 83
 // and a time of 30 would be 30 nanoseconds. An error is the mend.
-func parseValue(text string, t reflect.Type, tag reflect.StructTag) (any, error) {
+func ParseValue(text string, t reflect.Type, tag reflect.StructTag) (any, error) {
 	least, most, _ := strings.Cut(tag.Get("range"), "-")
 	switch {
 	case strings.ContainsRune(text, '\uFFFD'):
@@ -43,7 +43,7 @@ func parseValue(text string, t reflect.Type, tag reflect.StructTag) (any, error)
 	}
 	if choices := strings.Fields(tag.Get("oneof")); len(choices) > 0 {
 		if text = strings.ToLower(text); !slices.Contains(choices, text) {
-			return nil, errors.New("write " + either(choices))
+			return nil, errors.New("write " + Either(choices))
 		}
 	}
 	return text, nil
@@ -73,8 +73,8 @@ func parseBool(text string) (bool, error) {
 	return false, errors.New("write true or false")
 }
 
-// either lists choices as a person would.
-func either(choices []string) string {
+// Either lists choices as a person would.
+func Either(choices []string) string {
 	last := len(choices) - 1
 	if last == 0 {
 		return choices[0]

@@ -1,0 +1,115 @@
+package bridge
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"spillway/config"
+	"spillway/internal/adviser"
+	"spillway/internal/call"
+	"spillway/internal/journal"
+	"spillway/internal/procedure"
+)
+
+// loadPatience is how long the start waits for the site's files. Calls must not wait for a large map.
+const loadPatience = time.Second
+
+// startLookUps begins to read the site's files. One that cannot be used is an alarm, not an error.
+func (d *Daemon) startLookUps(*config.Config) error {
+	d.stops = append(d.stops, func() error { d.hub.enquirer.Close(); return nil })
+	var loading sync.WaitGroup
+	for _, source := range d.adviser.Sources() {
+		loading.Go(func() {
+			notes, err := source.Load()
+			if d.hub.Report(call.Reconsider{}); err != nil {
+				d.board.Set(source.Name, fmt.Errorf("%w; until then this look-up counts as unknown", err))
+				return
+			}
+			d.log.Info("loaded", "what", source.Name)
+			for _, note := range notes {
+				d.log.Warn(note)
+			}
+		})
+	}
+	loaded := make(chan struct{})
+	go func() { loading.Wait(); close(loaded) }()
+	select {
+	case <-loaded:
+	case <-time.After(loadPatience):
+	}
+	return nil
+}
+
+// Procedure returns the site's.
+func (d *Daemon) Procedure() *procedure.Procedure { return d.adviser.Procedure }
+
+// Observe notes a call taker's observations of any call, however old.
+func (d *Daemon) Observe(id, by string, values map[string]string) error {
+	return d.Amend(id, call.Observed{ID: id, From: call.RoleCallTaker, Name: by, Values: values})
+}
+
+// Amend applies an event to a call. One that the tracker has forgotten is brought back from the journal for it.
+func (d *Daemon) Amend(id string, event call.Event) error {
+	followed := false
+	d.hub.consult(func(now call.Moment) {
+		if followed = d.hub.tracker.Record(id) != nil; followed {
+			d.hub.apply(now, event)
+		}
+	})
+	if followed {
+		return nil
+	}
+	d.recalling.Lock() // or two would make the same revision
+	defer d.recalling.Unlock()
+	r, err := d.recordOf(id)
+	if err == nil && r.State != call.Ended {
+		err = errors.New("the call is yet to be restored from the journal: try again")
+	}
+	if err == nil {
+		d.hub.store(arrival{events: events{call.Recall{Record: r, Event: event}}})
+	}
+	return err
+}
+
+// recordOf returns a call's latest revision. The journal has it even while calls are flowing from memory.
+func (d *Daemon) recordOf(id string) (r call.Record, err error) {
+	d.hub.Sync()
+	latest, found, err := d.journal.Call(context.Background(), id)
+	if err != nil || !found {
+		return r, cmp.Or(err, errors.New("there is no such call"))
+	}
+	err = json.Unmarshal(latest.JSON, &r)
+	return r, err
+}
+
+// Before implements [adviser.Records].
+func (d *Daemon) Before(ctx context.Context, id, number string, since time.Time, limit int) ([]call.Record, error) {
+	d.hub.Sync()
+	found, err := d.journal.Calls(ctx, journal.Filter{Callback: number, Before: id, Since: since, Limit: limit})
+	records := make([]call.Record, len(found))
+	for i, latest := range found {
+		err = cmp.Or(err, json.Unmarshal(latest.JSON, &records[i]))
+	}
+	return records, err
+}
+
+// checkSafe refuses to ring a caller of whom a call taker's latest word, on this call or a recent one, is that it is unsafe.
+func (d *Daemon) checkSafe(r *call.Record, number string) error {
+	const most = 100
+	recent, _ := d.Before(context.Background(), "", number, time.Now().Add(-adviser.UnsafeFor), most) // a journal in trouble must not stop a call back
+	word := r.Observations[call.KeyUnsafe]
+	for _, other := range recent {
+		if said := other.Observations[call.KeyUnsafe]; said.At.After(word.At) {
+			word = said
+		}
+	}
+	if word.Value == call.Yes {
+		return errors.New(`a call back is marked as unsafe for this caller: to make it all the same, add "confirm": true`)
+	}
+	return nil
+}
