@@ -19,7 +19,7 @@ func TestEachMistakeHasItsLineAndItsMend(t *testing.T) {
 		{sound + `    when: kind in ["wireless", "mobile"]`, `kind is never "mobile"`},
 		{sound + `    when: record.kind == "Wireless"`, `kind is never "Wireless"`},
 		{sound + `    when: record.location.uncertainty <= 10`, "ours.yaml:4: rules[0].when[0]: unknown field uncertainty: write uncertainty_m"},
-		{sound + `    when: any(record.history, .abandond)`, "unknown field abandond: write abandoned"},
+		{sound + `    when: any(record.history, .abandon)`, "unknown field abandon: write abandoned"},
 		{sound + `    when: uncertainty_m <= "10"`, "ours.yaml:4: rules[0].when[0]: invalid operation"},
 		{sound + `    when: distress`, `distress is not true or false`},
 		{sound + `    when: distress == true`, `ours.yaml:4: rules[0].when[0]: invalid operation`},
