@@ -8,6 +8,7 @@ import (
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -96,15 +97,18 @@ func TestDaemonFitsThePublishedFiles(t *testing.T) {
 		desks[i], positions = desk, append(positions, fmt.Sprintf("{name: %q, uri: %q}", desk.Number, desk.URI()))
 	}
 	cpe, database := newCable(t), newCable(t)
+	town, err := filepath.Abs("../testdata/map")
+	must(t, err)
 	d := start(t, fmt.Sprintf(`
-ali: [{name: cpe, port: %s, ack: true}]
+ali: [{name: cpe, port: %[1]s, ack: true}]
 calls: {cdr_wait: 0s}
 procedure: distance-bands
-ali_database: {links: [{name: east, port: %s}]}
+map: {addresses: %[5]s/addresses.csv, roads: %[5]s/roads.geojson, boundaries: %[5]s/boundaries.geojson, jurisdiction: Sample County}
+ali_database: {links: [{name: east, port: %[2]s}]}
 telematics: {accept_crash_data: true}
 text: {commands_by_message: true, gateway: 'sip:%[3]s', presets: [{name: where, text: Where}], agencies: [{name: North, contact: 303-555-0111}]}
 sip: {listen: ['udp://127.0.0.1:0', 'tcp://127.0.0.1:0'], ring: longest_idle, gateway: 'sip:+1@%[3]s', positions: [%[4]s]}`,
-		cpe.port, database.port, strings.TrimPrefix(desks[2].URI(), "sip:03@"), strings.Join(positions[:2], ", ")),
+		cpe.port, database.port, strings.TrimPrefix(desks[2].URI(), "sip:03@"), strings.Join(positions[:2], ", "), town),
 		fmt.Sprintf("{name: hook, type: webhook, url: %q}", refuser.URL))
 	v := integrator{d, conform.Strict(t), map[string]bool{}}
 
@@ -215,6 +219,15 @@ func (v integrator) readsEverything(id string) {
 	v.ask(http.StatusOK, "GET /v1/status", "", "")
 	v.ask(http.StatusOK, "GET /healthz", "", "")
 	v.ask(http.StatusOK, "GET /v1/procedure", "", "")
+	for _, format := range []string{"jsonl", "csv", "geojson"} {
+		v.ask(http.StatusOK, "GET /v1/export", "?words=larkspur&format="+format, "")
+	}
+	if sketch := v.ask(http.StatusOK, "GET /v1/map", "?lat=38.934&lon=-104.7188", ""); !bytes.Contains(sketch, []byte("12 West Larkspur Lane")) {
+		v.Errorf("the map is %s", sketch)
+	}
+	if view := v.ask(http.StatusOK, "GET /v1/links/{name}/frames", "cpe", ""); !bytes.Contains(view, []byte(`"text":"W LARKSPUR LN"`)) || !bytes.Contains(view, []byte(`"sent":true,"hex":"06"`)) {
+		v.Errorf("the link has carried %s", view)
+	}
 	v.ask(http.StatusOK, "GET /v1/outputs/{name}/set-aside", "log", "")
 	v.ask(http.StatusAccepted, "POST /v1/outputs/{name}/resend", "hook", "")
 	for route, want := range map[string]string{"GET /v1/schema.json": schema.Record, "GET /v1/openapi.yaml": schema.OpenAPI} {

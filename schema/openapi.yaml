@@ -13,8 +13,8 @@ info:
     Later releases may add routes, fields of any answer, and values to any string that has `examples`, which
     list all of this release's. Pass over what you do not know. The wording of errors and alarms is no contract.
 
-    The API listens on loopback, and has no log-in. A path or a method that is not listed here gets 404 or 405
-    in plain text.
+    The API listens on loopback, and has no log-in. The console is at `/`, and its files under `/console/`. Any other
+    path or method that is not listed here gets 404 or 405 in plain text.
 servers:
   - url: http://127.0.0.1:8911
     description: The default of `http.listen`.
@@ -33,14 +33,16 @@ paths:
       operationId: listCalls
       tags: [records]
       summary: List calls, newest first
-      description: The latest revision of each call, open or ended, that passes every filter. An unknown or repeated parameter is refused.
+      description: The latest revision of each call, open or ended, that passes every filter. An unknown or repeated parameter is refused. A search by `words` or `callback_due` reads 20,000 calls at a time, so a page may be short and still have a `next`.
       parameters:
-        - {name: state, in: query, description: "`open` is ringing or active.", schema: {type: string, enum: [ringing, active, ended, open]}}
-        - {name: kind, in: query, description: As in the record., schema: {$ref: "schema.json#/properties/kind"}}
-        - {name: position, in: query, description: "As in the record, with its leading zeros.", schema: {type: string}}
-        - {name: callback, in: query, description: "A telephone number, in any punctuation.", schema: {type: string}}
-        - {name: since, in: query, description: Started at or after., schema: {type: string, format: date-time}}
-        - {name: until, in: query, description: Started before., schema: {type: string, format: date-time}}
+        - $ref: "#/components/parameters/State"
+        - $ref: "#/components/parameters/Kind"
+        - $ref: "#/components/parameters/Position"
+        - $ref: "#/components/parameters/CallbackNumber"
+        - $ref: "#/components/parameters/Since"
+        - $ref: "#/components/parameters/Until"
+        - $ref: "#/components/parameters/Words"
+        - $ref: "#/components/parameters/CallbackDue"
         - {name: before, in: query, description: Started before the call with this id., schema: {type: string}}
         - $ref: "#/components/parameters/Limit"
       responses:
@@ -50,6 +52,33 @@ paths:
         "400": {$ref: "#/components/responses/Malformed"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "500": {$ref: "#/components/responses/Failed"}
+
+  /v1/export:
+    get:
+      operationId: exportCalls
+      tags: [records]
+      summary: Save every call that passes the filters, newest first
+      description: If the journal fails part way, the connection is broken off, so that the file does not look whole.
+      parameters:
+        - $ref: "#/components/parameters/State"
+        - $ref: "#/components/parameters/Kind"
+        - $ref: "#/components/parameters/Position"
+        - $ref: "#/components/parameters/CallbackNumber"
+        - $ref: "#/components/parameters/Since"
+        - $ref: "#/components/parameters/Until"
+        - $ref: "#/components/parameters/Words"
+        - $ref: "#/components/parameters/CallbackDue"
+        - {name: format, in: query, description: Of the file., schema: {type: string, enum: [jsonl, csv, geojson], default: jsonl}}
+      responses:
+        "200":
+          description: The file.
+          content:
+            application/jsonl: {schema: {type: string}}
+            text/csv: {schema: {type: string}}
+            application/geo+json: {schema: {type: object}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}:
@@ -614,6 +643,37 @@ paths:
         "404": {$ref: "#/components/responses/NotFound"}
         "500": {$ref: "#/components/responses/Failed"}
 
+  /v1/map:
+    get:
+      operationId: getMap
+      tags: [advice]
+      summary: Get the site's map round a point, thinned for drawing
+      description: Without map data its lists are empty.
+      parameters:
+        - {name: lat, in: query, required: true, description: Of the centre., schema: {type: number}}
+        - {name: lon, in: query, required: true, description: Of the centre., schema: {type: number}}
+        - {name: radius_m, in: query, description: Half the width of the picture., schema: {type: integer, minimum: 1, maximum: 50000, default: 300}}
+      responses:
+        "200":
+          description: What is there.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Sketch"}}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
+  /v1/links/{name}/frames:
+    get:
+      operationId: getFrames
+      tags: [daemon]
+      summary: See what has lately passed on a link
+      description: Its last 20 spills with their fields, its last 20 other frames, and its last 8 kB of bytes. Each list is oldest first.
+      parameters: [{name: name, in: path, required: true, description: The link's `name` in the configuration., schema: {type: string}}]
+      responses:
+        "200":
+          description: The frames and the bytes.
+          content: {application/json: {schema: {$ref: "#/components/schemas/LinkView"}}}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "404": {$ref: "#/components/responses/NotFound"}
+
   /v1/outputs/{name}/set-aside:
     get:
       operationId: listSetAside
@@ -702,6 +762,14 @@ components:
   parameters:
     Call: {name: id, in: path, required: true, description: The record's `id`., schema: {type: string}}
     Output: {name: name, in: path, required: true, description: The output's `name` in the configuration., schema: {type: string}}
+    State: {name: state, in: query, description: "`open` is ringing or active.", schema: {type: string, enum: [ringing, active, ended, open]}}
+    Kind: {name: kind, in: query, description: As in the record., schema: {$ref: "schema.json#/properties/kind"}}
+    Position: {name: position, in: query, description: "As in the record, with its leading zeros.", schema: {type: string}}
+    CallbackNumber: {name: callback, in: query, description: "A telephone number, in any punctuation.", schema: {type: string}}
+    Since: {name: since, in: query, description: Started at or after., schema: {type: string, format: date-time}}
+    Until: {name: until, in: query, description: Started before., schema: {type: string, format: date-time}}
+    Words: {name: words, in: query, description: "All must be among the call's names, numbers, addresses, messages, vehicle or type code, whole or in part, in any letter case.", schema: {type: string, maxLength: 200}}
+    CallbackDue: {name: callback_due, in: query, description: Only the calls that still need a callback., schema: {type: string, const: "true"}}
     Limit: {name: limit, in: query, description: The most records in the page., schema: {type: integer, minimum: 1, maximum: 1000, default: 1000}}
 
   responses:
@@ -715,7 +783,7 @@ components:
       description: The `Host` header is not loopback, or a POST came from another site's page.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
     NotFound:
-      description: There is no such call or output.
+      description: There is no such call, link or output.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
     Conflict:
       description: It cannot be done for this call now. The error says why, in words for a call taker.
@@ -742,6 +810,64 @@ components:
       properties:
         revisions: {type: array, items: {$ref: "#/components/schemas/Record"}, description: Oldest first.}
         next: {type: string, description: "The path and query of the next page, if there is one."}
+    Sketch:
+      type: object
+      required: [addresses, roads, areas]
+      properties:
+        addresses:
+          type: array
+          description: Up to 400 addresses and intersections, nearest first.
+          items: {type: object, required: [lat, lon, label], properties: {lat: {type: number}, lon: {type: number}, label: {type: string}}}
+        roads:
+          type: array
+          description: Stretches of road.
+          items: {type: object, required: [name, points], properties: {name: {type: string}, points: {type: array, items: {$ref: "schema.json#/$defs/Point"}}}}
+        areas:
+          type: array
+          description: Boundaries and congested areas, each to be filled by the even-odd rule.
+          items:
+            type: object
+            required: [name, kind, rings]
+            properties:
+              name: {type: string}
+              kind: {type: string, examples: [own, other, congested]}
+              rings: {type: array, items: {type: array, items: {$ref: "schema.json#/$defs/Point"}}}
+    LinkView:
+      type: object
+      required: [frames, bursts]
+      properties:
+        frames: {type: array, items: {$ref: "#/components/schemas/Frame"}, description: What was made of the bytes.}
+        bursts:
+          type: array
+          description: Bytes that went one way without a pause. `sent` marks Spillway's own.
+          items: {type: object, required: [at, hex], properties: {at: {type: string, format: date-time}, sent: {type: boolean}, hex: {type: string}}}
+    Frame:
+      type: object
+      required: [number, at, type, verdict]
+      properties:
+        number: {type: integer, description: Counted since the daemon started.}
+        at: {type: string, format: date-time, description: When it came.}
+        type: {type: string, examples: [spill, erase, heartbeat, cdr], description: What it is.}
+        position: {type: string, description: As in its header.}
+        damaged: {type: boolean, description: It failed its check or was cut.}
+        verdict: {type: string, description: "On its check byte, for a person."}
+        screens: {type: array, items: {$ref: "#/components/schemas/Screen"}, description: "A spill's text, or each in a CDR block."}
+        warnings: {type: array, items: {type: string}, description: Sentences for a person.}
+    Screen:
+      type: object
+      required: [lines, meaning]
+      properties:
+        lines: {type: array, items: {type: string}, description: The text.}
+        layout: {type: string, description: "The one that fitted, if any did."}
+        meaning: {type: string, description: "What the fields come to, for a person."}
+        warnings: {type: array, items: {type: string}, description: Sentences for a person.}
+        fields:
+          type: array
+          description: Lines and columns count from 1, and `to` is the last column. One that is `faulty` was not read.
+          items:
+            type: object
+            required: [line, from, to, holds, text]
+            properties: {line: {type: integer}, from: {type: integer}, to: {type: integer}, holds: {type: string}, text: {type: string}, faulty: {type: boolean}}
     Accepted:
       type: object
       required: [status]

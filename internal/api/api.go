@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"spillway/internal/cad"
+	"spillway/internal/console"
 	"spillway/internal/health"
 	"spillway/internal/journal"
 	"spillway/schema"
@@ -55,6 +56,9 @@ func New(store Store, actions Actions, board *health.Board, couriers []*cad.Cour
 	mux.Handle("GET /v1/calls/{id}/transcript", http.HandlerFunc(calls.transcript))
 	mux.Handle("POST /v1/calls/{id}/observations", route(calls.observe))
 	mux.Handle("GET /v1/procedure", route(calls.procedure))
+	mux.Handle("GET /v1/export", http.HandlerFunc(calls.export))
+	mux.Handle("GET /v1/map", route(calls.sketch))
+	mux.Handle("GET /v1/links/{name}/frames", route(calls.frames))
 	mux.Handle("GET /v1/text", route(func(*http.Request) (any, error) { return actions.TextDesk(), nil }))
 	mux.Handle("POST /v1/sign-on", route(calls.signOn))
 	mux.Handle("POST /v1/sign-off", route(calls.signOff))
@@ -71,6 +75,9 @@ func New(store Store, actions Actions, board *health.Board, couriers []*cad.Cour
 		}
 		return map[string]any{"status": status, "alarms": alarms}, nil
 	}))
+	for _, page := range []string{"GET /{$}", "GET /console/{file}"} {
+		mux.Handle(page, console.Handler())
+	}
 	sameOrigin := http.NewCrossOriginProtection()
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		w.Header().Set("Cache-Control", "no-store")

@@ -46,6 +46,7 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 type onlyFirst struct {
 	Texts
 	Advice
+	Site
 }
 
 func (onlyFirst) Rebid(id string) error {

@@ -4,10 +4,8 @@ import (
 	"cmp"
 	"encoding/json"
 	"net/http"
-	"net/url"
 	"strconv"
 
-	"spillway/internal/call"
 	"spillway/internal/journal"
 )
 
@@ -21,41 +19,6 @@ var accepted = map[string]string{"status": "accepted"}
 type calls struct {
 	store   Store
 	actions Actions
-}
-
-func (c calls) list(r *http.Request) (any, error) {
-	q := newQuery(r, "state", "kind", "position", "callback", "since", "until", "before", "limit")
-	filter := journal.Filter{
-		Kind:     oneOf(q, "kind", call.Wireline, call.Wireless, call.VoIP, call.Telematics, call.Text, call.Admin, call.Unknown),
-		Position: q.Get("position"),
-		Callback: q.phoneNumber("callback"),
-		Since:    q.time("since"),
-		Until:    q.time("until"),
-		Before:   q.Get("before"),
-		Limit:    q.number("limit", pageLimit, 1, pageLimit) + 1, // one more shows whether a page follows
-	}
-	switch state := oneOf(q, "state", call.Ringing, call.Active, call.Ended, "open"); state {
-	case "":
-	case "open":
-		filter.States = []call.State{call.Ringing, call.Active}
-	default:
-		filter.States = []call.State{state}
-	}
-	if q.err != nil {
-		return nil, q.err
-	}
-	if filter.Before != "" {
-		if _, err := c.find(r, filter.Before); err != nil {
-			return nil, err
-		}
-	}
-	lastEvent := c.store.Last() // before the calls, so that a stream from there misses nothing
-	found, err := c.store.Calls(r.Context(), filter)
-	body := page(r, "calls", found, filter.Limit-1, func(next url.Values, last journal.Revision) {
-		next.Set("before", last.CallID)
-	})
-	body["last_event_id"] = strconv.FormatInt(lastEvent, 10)
-	return body, err
 }
 
 func (c calls) get(r *http.Request) (any, error) {
@@ -73,9 +36,11 @@ func (c calls) revisions(r *http.Request) (any, error) {
 		return nil, err
 	}
 	found, err := c.store.Revisions(r.Context(), r.PathValue("id"), after, limit+1)
-	return page(r, "revisions", found, limit, func(next url.Values, last journal.Revision) {
-		next.Set("after", strconv.Itoa(last.Number))
-	}), err
+	var resume string
+	if len(found) > limit {
+		found, resume = found[:limit], strconv.Itoa(found[limit-1].Number)
+	}
+	return page(r, "revisions", found, "after", resume), err
 }
 
 // action is a route that needs nothing but the call.
@@ -114,13 +79,12 @@ func (c calls) find(r *http.Request, id string) (journal.Revision, error) {
 	return latest, err
 }
 
-// page is up to limit records under a name and, if more were found, the address of the next page.
-func page(r *http.Request, name string, found []journal.Revision, limit int, turn func(url.Values, journal.Revision)) map[string]any {
+// page is records under a name and, if a parameter can resume after them, the address of the next page.
+func page(r *http.Request, name string, found []journal.Revision, parameter, resume string) map[string]any {
 	body := map[string]any{}
-	if len(found) > limit {
-		found = found[:limit]
+	if resume != "" {
 		next := r.URL.Query()
-		turn(next, found[limit-1])
+		next.Set(parameter, resume)
 		body["next"] = r.URL.EscapedPath() + "?" + next.Encode()
 	}
 	records := make([]json.RawMessage, len(found))

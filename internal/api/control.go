@@ -18,6 +18,7 @@ const (
 type Actions interface {
 	Texts
 	Advice
+	Site
 	Rebid(id string) error
 	QueryTTY(id string) error
 	RequestCrashData(id string) error

@@ -53,6 +53,14 @@ func (q *query) number(name string, fallback, least, most int) int {
 	return n
 }
 
+func (q *query) degrees(name string, most float64) float64 {
+	n, err := strconv.ParseFloat(q.Get(name), 64)
+	if err != nil || !(n >= -most && n <= most) {
+		q.refuse("%s: write degrees from -%v to %v", name, most, most)
+	}
+	return n
+}
+
 func (q *query) time(name string) time.Time {
 	if !q.Has(name) {
 		return time.Time{}

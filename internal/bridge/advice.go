@@ -11,6 +11,7 @@ import (
 
 	"spillway/config"
 	"spillway/internal/adviser"
+	"spillway/internal/atlas"
 	"spillway/internal/call"
 	"spillway/internal/journal"
 	"spillway/internal/procedure"
@@ -47,6 +48,9 @@ func (d *Daemon) startLookUps(*config.Config) error {
 
 // Procedure returns the site's.
 func (d *Daemon) Procedure() *procedure.Procedure { return d.adviser.Procedure }
+
+// Atlas returns the site's map.
+func (d *Daemon) Atlas() *atlas.Atlas { return d.adviser.Atlas() }
 
 // Observe notes a call taker's observations of any call, however old.
 func (d *Daemon) Observe(id, by string, values map[string]string) error {

@@ -13,6 +13,7 @@ import (
 	"spillway/internal/feed"
 	"spillway/internal/health"
 	"spillway/internal/journal"
+	"spillway/internal/scope"
 )
 
 // link serves one line that spills come by.
@@ -28,6 +29,7 @@ type link struct {
 
 	hub      *hub
 	health   *health.Link
+	scope    *scope.Scope
 	log      *slog.Logger
 	firstTry chan string // gets the port's address, or nothing, when it has first been tried
 }
@@ -35,7 +37,7 @@ type link struct {
 func (d *Daemon) newLink(role string, line config.Line, heartbeat time.Duration) *link {
 	return &link{
 		Line: line, hub: d.hub, health: d.board.AddLink(role, line.Name, line.Address.String(), heartbeat),
-		log: d.log.With("link", line.Name), firstTry: make(chan string, 1),
+		scope: scope.New(line.Layouts()), log: d.log.With("link", line.Name), firstTry: make(chan string, 1),
 	}
 }
 
@@ -52,6 +54,38 @@ func (d *Daemon) cpeLink(settings config.Link) *link {
 		l.answer = func(reply []byte) []byte { return reply }
 	}
 	return l
+}
+
+// Scope returns what has lately passed on a link.
+func (d *Daemon) Scope(name string) *scope.Scope {
+	for _, l := range d.links {
+		if l.Name == name {
+			return l.scope
+		}
+	}
+	return nil
+}
+
+// watched is a connection whose bytes go to a scope too.
+type watched struct {
+	drivers.Conn
+	scope *scope.Scope
+}
+
+func (w watched) Read(p []byte) (int, error) {
+	n, err := w.Conn.Read(p)
+	if n > 0 {
+		w.scope.Bytes(time.Now(), false, p[:n])
+	}
+	return n, err
+}
+
+func (w watched) Write(p []byte) (int, error) {
+	n, err := w.Conn.Write(p)
+	if n > 0 {
+		w.scope.Bytes(time.Now(), true, p[:n])
+	}
+	return n, err
 }
 
 func (l *link) Opened(address string) {
@@ -73,7 +107,7 @@ func (l *link) tried(address string, err error) {
 func (l *link) Serve(ctx context.Context, conn drivers.Conn) error {
 	l.health.Connected(1)
 	defer l.health.Connected(-1)
-	if l.talk != nil {
+	if conn = (watched{conn, l.scope}); l.talk != nil {
 		talking, hush := context.WithCancel(ctx)
 		done := make(chan struct{})
 		go func() { defer close(done); l.talk(talking, conn) }()
@@ -81,6 +115,7 @@ func (l *link) Serve(ctx context.Context, conn drivers.Conn) error {
 	}
 
 	s := session{link: l, conn: conn, feed: feed.New(l.Name, l.Layouts(), l.habits.Load().(ali.Habits))}
+	s.feed.Tap(func(f ali.Frame) { l.scope.Frame(time.Now(), f) })
 	defer func() { s.pass(nil, s.feed.Flush(), nil) }()
 	began, buf := time.Now(), make([]byte, 16<<10)
 	for ctx.Err() == nil {

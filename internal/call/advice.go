@@ -29,11 +29,15 @@ type Reviewer func(*Record) []string
 // ReviewBy sets the tracker's reviewer.
 func (t *Tracker) ReviewBy(review Reviewer) { t.review = review }
 
-// Review puts a record before a reviewer.
-func (r *Record) Review(review Reviewer) {
+// complete works out what follows from the rest of a record.
+func (r *Record) complete(review Reviewer) {
 	if review != nil {
 		r.warn(review(r)...)
 	}
+	wasLost := r.Abandoned || r.EndReason == Interrupted || r.EndReason == Shutdown || r.Observations[KeyLine].Value == HungUp
+	text := r.Observations[KeyText].Value
+	wasTried := r.Observations[KeyCallback].Value != "" || text == "all_well" || text == "emergency"
+	r.CallbackDue = wasLost && !wasTried && r.Caller.CanCallBack && !r.Outgoing && !r.Test && r.Kind != Admin
 }
 
 // Reconsider says that the site's data has been loaded, or cannot be, so calls that wait for it are reviewed again.

@@ -17,6 +17,7 @@ type Observation struct {
 
 // The observations that mean something outside a procedure, and their values.
 const (
+	KeyLine           = "line"
 	KeyCallback       = "callback"
 	KeyText           = "text"
 	KeyUnsafe         = "unsafe_to_call_back"
@@ -24,9 +25,10 @@ const (
 	KeyCarrierAddress = "carrier_address"
 	KeyProfileAddress = "profile_address"
 
-	Yes  = "yes"
-	No   = "no"
-	None = "none" // of an address: it was asked for, and there is none
+	HungUp = "hung_up"
+	Yes    = "yes"
+	No     = "no"
+	None   = "none" // of an address: it was asked for, and there is none
 )
 
 // Observed is what someone has noted about a call. An empty value withdraws what was noted before.

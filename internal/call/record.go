@@ -42,6 +42,8 @@ type Record struct {
 	Observations map[string]Observation `json:"observations,omitempty"`
 	Findings
 	Advice *Advice `json:"advice,omitempty"`
+	// CallbackDue says that the caller was lost before anyone learnt what was wrong, and has yet to be tried.
+	CallbackDue bool `json:"callback_due,omitempty"`
 
 	Warnings []string `json:"warnings,omitempty"`
 	CDR      string   `json:"cdr,omitempty"` // its block of the call detail record

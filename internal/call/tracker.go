@@ -69,7 +69,7 @@ func (t *Tracker) Apply(now Moment, event Event) []Change {
 		if e.revised {
 			e.Revision++
 			e.UpdatedAt = t.now.Wall
-			e.Review(t.review)
+			e.complete(t.review)
 		}
 		t.changes = append(t.changes, Change{&e.Record, &e.memo, e.serial, e.revised, e.forgotten})
 		e.touched, e.revised = false, false

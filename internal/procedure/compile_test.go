@@ -87,7 +87,7 @@ func TestObservationsAsPeopleTypeThem(t *testing.T) {
 		{"callback", ""}:                             "callback=",
 		{"callbck", "busy"}:                          "write callback",
 		{"map", "found"}:                             "is no observation",
-		{"callback", "true"}:                         "write no_answer, busy, all_well or emergency",
+		{"callback", "true"}:                         "write no_answer, busy, all_well, emergency or not_made",
 		{"type_code", "=1+1"}:                        "letters and digits",
 		{"caller_address", "12 Elm\x1b[2J"}:          "one line",
 		{"caller_address", strings.Repeat("x", 201)}: "up to 200 characters",

@@ -80,7 +80,7 @@ var builtinQuestions = []Question{
 		isMoot: func(f *facts) bool {
 			return !f.Record.Caller.CanCallBack || f.Seen[qWantsText] != call.Yes || f.isKnown(qCallback)
 		}},
-	qCallback: {Name: call.KeyCallback, Label: "Callback", Values: []string{"no_answer", "busy", "all_well", "emergency"}, assume: unknown,
+	qCallback: {Name: call.KeyCallback, Label: "Callback", Values: []string{"no_answer", "busy", "all_well", "emergency", "not_made"}, assume: unknown,
 		ask:    "If the caller is gone or says nothing, call back and say what came of it.",
 		isMoot: func(f *facts) bool { return !f.CanCallBack }},
 	qUnsafe:        {Name: call.KeyUnsafe, Label: "Unsafe to call back", Values: yesNo, assume: call.No, tell: func(r *call.Record) string { return yesOrNo(r.IsUnsafeToCall()) }},

@@ -16,32 +16,70 @@ type Explainer struct {
 	frames int
 }
 
+// Explanation is what was made of one frame.
+type Explanation struct {
+	Type     string   `json:"type"` // spill, erase, heartbeat or cdr
+	Position string   `json:"position,omitempty"`
+	Damaged  bool     `json:"damaged,omitempty"`
+	Verdict  string   `json:"verdict"` // on its check byte
+	Screens  []Screen `json:"screens,omitempty"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Screen is one spill's text, and which of its columns gave which field.
+type Screen struct {
+	Lines    []string `json:"lines"`
+	Layout   string   `json:"layout,omitempty"`
+	Fields   []Field  `json:"fields,omitempty"`
+	Meaning  string   `json:"meaning"`
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Field is an [ali.Placed].
+type Field struct {
+	Line   int    `json:"line"`
+	From   int    `json:"from"`
+	To     int    `json:"to"`
+	Holds  string `json:"holds"`
+	Text   string `json:"text"`
+	Faulty bool   `json:"faulty,omitempty"`
+}
+
 // NewExplainer returns an explainer that reads by the given layouts.
 func NewExplainer(layouts []*ali.Layout) *Explainer {
 	return &Explainer{reader: ali.NewReader(layouts...)}
 }
 
-// Append appends the next frame's explanation.
-func (e *Explainer) Append(p []byte, f ali.Frame) []byte {
-	e.frames++
-	p = fmt.Appendf(p, "frame %d: ", e.frames)
-	position := cmp.Or(Safe(f.Position), "none")
+// Explain reads a frame.
+func (e *Explainer) Explain(f ali.Frame) Explanation {
+	x := Explanation{Type: "spill", Position: Safe(f.Position), Damaged: f.Damage != ali.Intact, Verdict: verdict(f)}
 	switch f.Type {
 	case ali.TypeHeartbeat:
-		return fmt.Appendf(p, "heartbeat; %s\n\n", verdict(f))
+		x.Type = "heartbeat"
 	case ali.TypeErase:
-		return fmt.Appendf(p, "erase, position %s; %s\n\n", position, verdict(f))
+		x.Type = "erase"
 	case ali.TypeCDR:
 		cdr := e.reader.ReadCDR(f)
-		p = fmt.Appendf(p, "CDR block; ALI sections: %d\n", len(cdr.Spills))
+		x.Type, x.Warnings = "cdr", cdr.Problems
 		for _, spill := range cdr.Spills {
-			p = e.appendSpill(p, ali.Frame{Text: spill.Text})
+			x.Screens = append(x.Screens, e.screen(ali.Frame{Text: spill.Text}))
 		}
-		return append(appendProblems(p, cdr.Problems), '\n')
+	default:
+		x.Screens = []Screen{e.screen(f)}
 	}
-	kind := cmp.Or(strings.Trim(string(rune(f.Type)), "\x00"), "none")
-	p = fmt.Appendf(p, "spill, type %s, position %s; %s\n", kind, position, verdict(f))
-	return append(e.appendSpill(p, f), '\n')
+	return x
+}
+
+func (e *Explainer) screen(f ali.Frame) Screen {
+	spill, placed := e.reader.Explain(f)
+	s := Screen{Layout: spill.Layout, Meaning: meaning(spill), Warnings: spill.Problems}
+	for line := range strings.SplitSeq(spill.Text, "\n") {
+		s.Lines = append(s.Lines, Safe(line))
+	}
+	for _, span := range placed {
+		s.Fields = append(s.Fields, Field(span))
+	}
+	return s
 }
 
 func verdict(f ali.Frame) string {
@@ -56,42 +94,8 @@ func verdict(f ali.Frame) string {
 	return "no BCC"
 }
 
-func (e *Explainer) appendSpill(p []byte, f ali.Frame) []byte {
-	spill, placed := e.reader.Explain(f)
-	lines := strings.Split(spill.Text, "\n")
-	const widestRuler = 132
-	var tens, units string
-	for column := 1; column <= min(widest(lines), widestRuler); column++ {
-		units += fmt.Sprint(column % 10)
-		if column%10 == 0 {
-			tens += fmt.Sprintf("%10d", column/10)
-		}
-	}
-	p = fmt.Appendf(p, "     %s\n     %s\n", tens, units)
-	for i, line := range lines {
-		p = fmt.Appendf(p, "  %2d|%s|\n", i+1, Safe(line))
-	}
-
-	p = fmt.Appendf(p, "  layout: %s\n", cmp.Or(spill.Layout, "none fits, so these are inferred from labels"))
-	for _, span := range placed {
-		p = fmt.Appendf(p, "  line %2d, columns %-7s %-24s %s", span.Line, fmt.Sprintf("%d-%d", span.From, span.To), span.Holds, Safe(span.Text))
-		if span.Faulty {
-			p = append(p, "   (NOT READ)"...)
-		}
-		p = append(p, '\n')
-	}
-	return appendProblems(appendMeaning(p, spill), spill.Problems)
-}
-
-func widest(lines []string) (columns int) {
-	for _, line := range lines {
-		columns = max(columns, utf8.RuneCountInString(line))
-	}
-	return columns
-}
-
-// appendMeaning says what the fields come to, since a number's place alone does not settle what it is.
-func appendMeaning(p []byte, s ali.Spill) []byte {
+// meaning says what the fields come to, since a number's place alone does not settle what it is.
+func meaning(s ali.Spill) string {
 	whose := map[bool]string{false: "the caller's", true: "the TOWER's"}
 	parts := []string{
 		"class " + cmp.Or(words.Join(" ", s.Class, string(s.Service)), "unknown"),
@@ -103,7 +107,57 @@ func appendMeaning(p []byte, s ali.Spill) []byte {
 	if s.Fix.Known() {
 		parts = append(parts, fmt.Sprintf("%.6f, %.6f is %s", s.Fix.Lat, s.Fix.Lon, whose[s.Fix.Tower]))
 	}
-	return fmt.Appendf(p, "  means: %s\n", Safe(strings.Join(parts, "; ")))
+	return Safe(strings.Join(parts, "; "))
+}
+
+// Append appends the next frame's explanation, for a terminal.
+func (e *Explainer) Append(p []byte, f ali.Frame) []byte {
+	e.frames++
+	p = fmt.Appendf(p, "frame %d: ", e.frames)
+	x := e.Explain(f)
+	switch position := cmp.Or(x.Position, "none"); f.Type {
+	case ali.TypeHeartbeat:
+		p = fmt.Appendf(p, "heartbeat; %s\n", x.Verdict)
+	case ali.TypeErase:
+		p = fmt.Appendf(p, "erase, position %s; %s\n", position, x.Verdict)
+	case ali.TypeCDR:
+		p = fmt.Appendf(p, "CDR block; ALI sections: %d\n", len(x.Screens))
+	default:
+		kind := cmp.Or(strings.Trim(string(rune(f.Type)), "\x00"), "none")
+		p = fmt.Appendf(p, "spill, type %s, position %s; %s\n", kind, position, x.Verdict)
+	}
+	for _, screen := range x.Screens {
+		p = screen.append(p)
+	}
+	return append(appendProblems(p, x.Warnings), '\n')
+}
+
+func (s Screen) append(p []byte) []byte {
+	const widestRuler = 132
+	var tens, units string
+	for column := 1; column <= min(widest(s.Lines), widestRuler); column++ {
+		units += fmt.Sprint(column % 10)
+		if column%10 == 0 {
+			tens += fmt.Sprintf("%10d", column/10)
+		}
+	}
+	p = fmt.Appendf(p, "     %s\n     %s\n", tens, units)
+	for i, line := range s.Lines {
+		p = fmt.Appendf(p, "  %2d|%s|\n", i+1, line)
+	}
+
+	p = fmt.Appendf(p, "  layout: %s\n", cmp.Or(s.Layout, "none fits, so these are inferred from labels"))
+	for _, f := range s.Fields {
+		p = fmt.Appendf(p, "  line %2d, columns %-7s %-24s %s%s\n", f.Line, fmt.Sprintf("%d-%d", f.From, f.To), f.Holds, Safe(f.Text), words.If(f.Faulty, "   (NOT READ)"))
+	}
+	return appendProblems(fmt.Appendf(p, "  means: %s\n", s.Meaning), s.Warnings)
+}
+
+func widest(lines []string) (columns int) {
+	for _, line := range lines {
+		columns = max(columns, utf8.RuneCountInString(line))
+	}
+	return columns
 }
 
 func appendProblems(p []byte, problems []string) []byte {
