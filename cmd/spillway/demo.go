@@ -16,9 +16,12 @@ func demoCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			ctx, stop := untilStopped(cmd)
 			defer stop()
-			return demo.Run(ctx, cmd.OutOrStdout(), serve)
+			if serve {
+				return demo.Serve(ctx, cmd.OutOrStdout())
+			}
+			return demo.Run(ctx, cmd.OutOrStdout())
 		},
 	}
-	cmd.Flags().BoolVar(&serve, "serve", false, "keep the calls coming and the HTTP API up, until Ctrl-C")
+	cmd.Flags().BoolVar(&serve, "serve", false, "run a simulated shift to work at the console, until Ctrl-C")
 	return cmd
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"net"
 	"os"
 	"path/filepath"
 	"strings"
@@ -27,11 +26,8 @@ cad: [{name: log, type: jsonl, path: calls.jsonl}]
 http: {listen: "127.0.0.1:0"}
 `
 
-// usualAddress is where a demo that keeps going serves its API, unless something else does.
-const usualAddress = "127.0.0.1:8911"
-
-// Run plays every scene once or, to serve, again and again until the context ends. It leaves no file behind.
-func Run(ctx context.Context, out io.Writer, serve bool) (err error) {
+// Run plays every scene once. It leaves no file behind.
+func Run(ctx context.Context, out io.Writer) (err error) {
 	dir, err := os.MkdirTemp("", "spillway-demo-")
 	if err != nil {
 		return err
@@ -42,7 +38,7 @@ func Run(ctx context.Context, out io.Writer, serve bool) (err error) {
 		return err
 	}
 	defer desk.Close()
-	c, err := configure(dir, desk.URI(), serve)
+	c, err := configure(dir, desk.URI())
 	if err != nil {
 		return err
 	}
@@ -70,12 +66,6 @@ dispatch system (CAD) then gets: one for each call, revised as more is learnt.
 `, daemon.ALI["cpe"], daemon.SIP[0], daemon.HTTP)
 
 	err = s.play()
-	if err == nil && serve {
-		fmt.Fprintf(out, "\nMore calls will keep coming. Watch them at http://%s/v1/calls, and stop with Ctrl-C.\n", daemon.HTTP)
-		for s.out = io.Discard; err == nil; {
-			err = s.play()
-		}
-	}
 	if ctx.Err() != nil {
 		return nil // the user stopped it
 	}
@@ -85,7 +75,7 @@ dispatch system (CAD) then gets: one for each call, revised as more is learnt.
 	return err
 }
 
-func configure(dir, desk string, serve bool) (*config.Config, error) {
+func configure(dir, desk string) (*config.Config, error) {
 	path := filepath.Join(dir, "spillway.yaml")
 	if err := os.WriteFile(path, fmt.Appendf(nil, configuration, desk), 0o600); err != nil {
 		return nil, err
@@ -96,12 +86,5 @@ func configure(dir, desk string, serve bool) (*config.Config, error) {
 	}
 	// Whatever the environment says, invented calls must not reach a real journal.
 	c.DataDir, c.HTTP.Listen = dir, "127.0.0.1:0"
-	if !serve {
-		return c, nil
-	}
-	if probe, err := net.Listen("tcp", usualAddress); err == nil {
-		probe.Close()
-		c.HTTP.Listen = usualAddress
-	}
 	return c, nil
 }

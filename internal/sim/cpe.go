@@ -51,3 +51,6 @@ func (c *CPE) send(frame ali.Frame) error {
 	}
 	return nil
 }
+
+// Heartbeat says that the link is alive, and waits for the ACK.
+func (c *CPE) Heartbeat() error { return c.send(ali.Frame{Type: ali.TypeHeartbeat}) }

@@ -21,14 +21,31 @@ func TextOffer(at *net.UDPAddr) string {
 func TextPackets(pieces ...string) (packets [][]byte) {
 	var older, old string
 	for i, piece := range pieces {
-		p := binary.BigEndian.AppendUint16([]byte{0x80, redType}, uint16(i))
-		p = binary.BigEndian.AppendUint32(p, uint32((i+2)*textIntervalMS))
-		p = append(p, "text"...) // its SSRC
-		for age, block := range []string{older, old} {
-			p = binary.BigEndian.AppendUint32(p, (0x80|t140Type)<<24|uint32((2-age)*textIntervalMS<<10|len(block)))
-		}
-		packets = append(packets, append(append(p, t140Type), older+old+piece...))
+		packets = append(packets, textPacket(i, i+2, older, old, piece))
 		older, old = old, piece
 	}
 	return packets
+}
+
+// textPacket takes its time as a count of intervals.
+func textPacket(sequence, at int, older, old, piece string) []byte {
+	p := binary.BigEndian.AppendUint16([]byte{0x80, redType}, uint16(sequence))
+	p = binary.BigEndian.AppendUint32(p, uint32(at*textIntervalMS))
+	p = append(p, "text"...) // its SSRC
+	for age, block := range []string{older, old} {
+		p = binary.BigEndian.AppendUint32(p, (0x80|t140Type)<<24|uint32((2-age)*textIntervalMS<<10|len(block)))
+	}
+	return append(append(p, t140Type), older+old+piece...)
+}
+
+// newestText returns what a packet's payload does not repeat.
+func newestText(payloadType uint8, payload []byte) string {
+	if payloadType != redType {
+		return string(payload)
+	}
+	repeated := 0
+	for len(payload) > 4 && payload[0]&0x80 != 0 {
+		repeated, payload = repeated+int(binary.BigEndian.Uint16(payload[2:])&0x3ff), payload[4:]
+	}
+	return string(payload[min(1+repeated, len(payload)):])
 }

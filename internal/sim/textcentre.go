@@ -97,7 +97,7 @@ func (s *TextSession) invite(request string) error {
 // Resume gives the session a connection, by making one or by waiting for the server's.
 func (s *TextSession) Resume() (err error) {
 	if s.centre.Listens {
-		s.conn, err = within(s.accepted, "a connection")
+		s.conn, err = within(s.accepted, s.closed, "a connection")
 		return err
 	}
 	dial, address := s.centre.Dial, strings.Split(s.theirs, "/")[2]
@@ -164,10 +164,12 @@ func (s *TextSession) follow(conn net.Conn) {
 	}()
 }
 
-func within[T any](c <-chan T, what string) (got T, err error) {
+func within[T any](c <-chan T, closed <-chan struct{}, what string) (got T, err error) {
 	select {
 	case got = <-c:
 		return got, nil
+	case <-closed:
+		return got, net.ErrClosed
 	case <-time.After(answerWait):
 		return got, errors.New("waited in vain for " + what)
 	}
@@ -200,7 +202,7 @@ func (s *TextSession) Transmit(requests ...string) (refusal error) {
 		return err
 	}
 	for range requests {
-		response, err := within(s.responses, "an MSRP response")
+		response, err := within(s.responses, s.closed, "an MSRP response")
 		if err != nil {
 			return err
 		}
@@ -231,7 +233,7 @@ func (s *TextSession) Join(agency, text string) error {
 // Pass takes the server's next message, and reports its fate to the server with a status such as "200 OK".
 // It returns who it was for, which is "texter", "centre" or "agency", and the text as it came.
 func (s *TextSession) Pass(status string) (to, text string, err error) {
-	f, err := within(s.messages, "a message")
+	f, err := within(s.messages, nil, "a message")
 	if err != nil {
 		return "", "", err
 	}
