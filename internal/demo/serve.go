@@ -11,8 +11,8 @@ import (
 	"spillway/internal/demo/shift"
 )
 
-// usualAddress is where the console is served, unless something else is.
-const usualAddress = "127.0.0.1:8911"
+// The console is served at its usual address, unless something else is.
+const usualAddress, anyPort = "127.0.0.1:8911", "127.0.0.1:0"
 
 const welcome = `Spillway is running a simulated shift on this machine. Every caller is invented.
 
@@ -22,22 +22,26 @@ const welcome = `Spillway is running a simulated shift on this machine. Every ca
   - Write to the TTY caller, who types back.
   - Follow the mobile at desk 04 along its street, and rebid the one at desk 03.
   - Call back a caller who hung up, or text the one who is deaf.
-  - Transfer a call to desk 14, or to North County at 303-555-0111.
+  - Transfer a call to an idle desk, or to North County at 303-555-0111.
 
 Stop with Ctrl-C.
 `
 
 // Serve keeps a board full of calls until the context ends. It leaves no file behind.
-func Serve(ctx context.Context, out io.Writer) (err error) {
+func Serve(ctx context.Context, out io.Writer) error {
+	probe, err := net.Listen("tcp", usualAddress)
+	if err != nil {
+		return serveAt(ctx, out, anyPort)
+	}
+	probe.Close()
+	return serveAt(ctx, out, usualAddress)
+}
+
+func serveAt(ctx context.Context, out io.Writer, listen string) (err error) {
 	dir, err := os.MkdirTemp("", "spillway-demo-")
 	if err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
-	listen := "127.0.0.1:0"
-	if probe, err := net.Listen("tcp", usualAddress); err == nil {
-		probe.Close()
-		listen = usualAddress
-	}
 	return shift.Run(ctx, dir, listen, func(url string) { fmt.Fprintf(out, welcome, url) })
 }

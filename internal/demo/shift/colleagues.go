@@ -53,9 +53,9 @@ func (s *shift) tidy(ctx context.Context, _ int) {
 	}
 }
 
-// noteAllWell says that a caller is talking, so that a short call is not taken for a hang-up.
-func (s *shift) noteAllWell(ctx context.Context, number string) {
-	s.work(ctx, s.openCall(ctx, number), ana, 0, step{"observations", fields{"line": "talking", "callback": "not_made"}})
+// noteTalking says that a caller is talking, so that a short call is not taken for a hang-up.
+func (s *shift) noteTalking(ctx context.Context, number string) {
+	s.work(ctx, s.openCall(ctx, number), ana, 0, step{"observations", fields{"line": "talking"}})
 }
 
 // openCall waits a little for a number's call to have a record, and returns its id.

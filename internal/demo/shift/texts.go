@@ -49,8 +49,10 @@ func (s *shift) text(ctx context.Context, p person, story story, think time.Dura
 	if err == nil {
 		session, err = sim.TextCentre{}.Open(caller, nil, sim.Centroid(p.at.Tower().Degrees()))
 	}
-	if s.check("a text session", err); err != nil {
-		return ctx, ""
+	if err != nil { // the scene is over before it began, and its next round tries again
+		over, cancel := context.WithCancel(ctx)
+		cancel()
+		return over, ""
 	}
 	line := session.Attend()
 	ctx, cancel := during(ctx, line)

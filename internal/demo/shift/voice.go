@@ -11,11 +11,19 @@ import (
 	"spillway/internal/sim"
 )
 
-// queued returns as its call is picked up, so that one is nearly always ringing.
+// queued keeps a call ringing nearly always. The board opens with one more, which is already up.
 func (s *shift) queued(ctx context.Context, round int) {
+	if round == 0 {
+		s.queue(ctx, 0, 0, time.Minute)
+	}
+	s.queue(ctx, round+1, 10*time.Second+rand.N(15*time.Second), about(25*time.Second))
+}
+
+// queue returns as its call is picked up.
+func (s *shift) queue(ctx context.Context, turn int, ring, stay time.Duration) {
 	p := s.stranger()
 	spill, parts := p.phaseI(), []sim.Part(nil)
-	switch round % 4 {
+	switch turn % 4 {
 	case 0:
 		lat, lon := p.at.Degrees()
 		parts = append(parts, sim.Ellipse(lat, lon, 60+60*rand.Float64(), 25, 180*rand.Float64()))
@@ -29,10 +37,6 @@ func (s *shift) queued(ctx context.Context, round int) {
 		spill = p.phaseII(35)
 	}
 	s.list(spill)
-	ring, stay := 10*time.Second+rand.N(15*time.Second), about(25*time.Second)
-	if round == 0 {
-		ring, stay = 0, time.Minute
-	}
 	onLine, line, hangUp := s.dial(ctx, p.number, ring, withParts(parts...))
 	isUp := isAnswered(onLine, line)
 	s.running.Go(func() {
@@ -41,9 +45,6 @@ func (s *shift) queued(ctx context.Context, round int) {
 			talk(onLine, line, stay)
 		}
 	})
-	if round == 0 {
-		s.queued(ctx, 1) // with no rest before it
-	}
 }
 
 func (s *shift) crash(ctx context.Context, round int) {
@@ -96,7 +97,7 @@ func (s *shift) repeatHangUp(ctx context.Context, round int) {
 		s.list(p.wireline())
 		ctx, line, hangUp := s.dial(ctx, p.number, 0, withParts())
 		if isAnswered(ctx, line) {
-			s.noteAllWell(ctx, p.number)
+			s.noteTalking(ctx, p.number)
 		}
 		hangUp()
 	}
