@@ -110,7 +110,9 @@ sip: {listen: 'udp://127.0.0.1:0', gateway: %q, positions: [{name: "01", uri: %q
 		cpe.send(spill("11", sim.House("3035550116")))
 		cpe.send(erase("11"))
 	}
+	d.post("/v1/calls/"+d.calls()[1].ID+"/observations", `{"line": "hung_up"}`)
 	d.act("observations", `{"line": "hung_up", "unsafe_to_call_back": true}`)
+	d.expect(func(r call.Record) string { return fmt.Sprint(r.IsUnsafeToCall(), " ", r.CallbackDue) }, "true true", "true true")
 	for _, r := range d.calls() {
 		if status := d.post("/v1/calls/"+r.ID+"/callback", ""); status != http.StatusConflict {
 			t.Errorf("an unconfirmed call back gets %d", status)

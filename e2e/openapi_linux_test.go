@@ -122,6 +122,7 @@ sip: {listen: ['udp://127.0.0.1:0', 'tcp://127.0.0.1:0'], ring: longest_idle, ga
 	v.takesATextSession(ended)
 	v.readsEverything(ended)
 	v.makesEveryMistake(ended)
+	integrator{startGuarded(t, "", ""), v.contract, v.answered}.lacksCredentials()
 
 	for _, route := range v.contract.Routes() {
 		for _, status := range v.contract.Operation(route).At("responses").Keys() {
@@ -219,13 +220,15 @@ func (v integrator) readsEverything(id string) {
 	v.ask(http.StatusOK, "GET /v1/status", "", "")
 	v.ask(http.StatusOK, "GET /healthz", "", "")
 	v.ask(http.StatusOK, "GET /v1/procedure", "", "")
+	v.ask(http.StatusOK, "GET /v1/audit", "?limit=20", "")
+	v.ask(http.StatusOK, "GET /v1/session", "", "")
 	for _, format := range []string{"jsonl", "csv", "geojson"} {
 		v.ask(http.StatusOK, "GET /v1/export", "?words=larkspur&format="+format, "")
 	}
 	if sketch := v.ask(http.StatusOK, "GET /v1/map", "?lat=38.934&lon=-104.7188", ""); !bytes.Contains(sketch, []byte("12 West Larkspur Lane")) {
 		v.Errorf("the map is %s", sketch)
 	}
-	if view := v.ask(http.StatusOK, "GET /v1/links/{name}/frames", "cpe", ""); !bytes.Contains(view, []byte(`"text":"W LARKSPUR LN"`)) || !bytes.Contains(view, []byte(`"sent":true,"hex":"06"`)) {
+	if view := v.ask(http.StatusOK, "GET /v1/links/{name}/frames", "cpe", ""); !bytes.Contains(view, []byte(`"text":"LARKSPUR LN"`)) || !bytes.Contains(view, []byte(`"sent":true,"hex":"06"`)) {
 		v.Errorf("the link has carried %s", view)
 	}
 	v.ask(http.StatusOK, "GET /v1/outputs/{name}/set-aside", "log", "")
@@ -265,6 +268,28 @@ func (v integrator) makesEveryMistake(ended string) {
 			mistake(http.StatusConflict, subject, `{"name": "One more"}`)
 		default:
 			mistake(http.StatusConflict, subject, v.example(route))
+		}
+	}
+}
+
+// lacksCredentials earns the refusals of a daemon with sign-in.
+func (v integrator) lacksCredentials() {
+	const signIn, wrong = "POST /v1/session", `{"name": "Ben", "password": "a wrong guess"}`
+	badToken := func(r *http.Request) { r.Header.Set("Authorization", "Bearer spillway_OLD") }
+	v.addUser("Ana", "viewer")
+	v.ask(http.StatusOK, signIn, "", v.example(signIn))
+	v.ask(http.StatusOK, "DELETE /v1/session", "", "")
+	for range 5 {
+		v.ask(http.StatusUnauthorized, signIn, "", wrong)
+	}
+	v.ask(http.StatusTooManyRequests, signIn, "", wrong)
+	for range 10 {
+		v.ask(http.StatusOK, "GET /healthz", "", "", badToken)
+	}
+	for _, route := range v.contract.Routes() {
+		if v.contract.Operation(route)["security"] == nil {
+			v.ask(http.StatusUnauthorized, route, "absent", "")
+			v.ask(http.StatusTooManyRequests, route, "absent", "", badToken)
 		}
 	}
 }

@@ -167,6 +167,15 @@ func TestTheMapFollowsTheCallerAndNeverTheTower(t *testing.T) {
 	}
 }
 
+func TestAStreetAddressIsFoundOnTheMap(t *testing.T) {
+	house := mobile(call.OfCaller, 0, 0, 0)
+	house.Kind, house.Location.Address = call.Wireline, call.Address{HouseNumber: "12", Street: "W LARKSPUR LN"}
+	r := newSite(t, "", Settings{Map: town}).after(0, house)
+	if m := r.Map; m.AddressAt.MetresTo(call.Point{Lat: 38.934030, Lon: -104.718851}) > 15 || m.Jurisdiction != "Sample County" || m.Nearest != nil || r.Location.HasPoint() {
+		t.Errorf("%+v", r.Map)
+	}
+}
+
 func TestAnAddressThatAPersonGivesIsAReportWithItsSource(t *testing.T) {
 	s := newSite(t, "distance-bands", Settings{Map: town})
 	tell := func(r *call.Record) string {

@@ -15,7 +15,7 @@ const (
 	historyTimeout = 5 * time.Second
 	// historyScan is how many of a number's records are read to find its history, since not all of them count.
 	historyScan = 4 * maxEarlier
-	// retryAfter is how soon a look-up that failed is made again, while its call is up.
+	// retryAfter is how soon a look-up that failed is made again, while its call is up or awaits a callback.
 	retryAfter = 30 * time.Second
 )
 
@@ -111,10 +111,13 @@ func (e *Enquirer) Observe(change call.Change, now time.Duration) {
 		if s := e.adviser.settings.Device; of == call.OfDevice && s != nil {
 			wait = s.Every
 		}
-		if outcome == call.Unavailable {
+		if r.State == call.Ended {
+			wait = 0
+		}
+		if outcome == call.Unavailable && (r.State != call.Ended || r.CallbackDue) {
 			wait = cmp.Or(wait, retryAfter)
 		}
-		if _, planned := e.again[q]; r.State == call.Ended || outcome == "" || wait == 0 {
+		if _, planned := e.again[q]; outcome == "" || wait == 0 {
 			delete(e.again, q)
 		} else if !planned {
 			e.again[q] = now + wait

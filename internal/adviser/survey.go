@@ -30,6 +30,11 @@ func (a *Adviser) survey(r *call.Record) (warnings []string) {
 			b.Nearest = &nearest
 		}
 	}
+	if address, _ := r.ServiceAddress(); !address.HasPoint() {
+		if address = mapped(address, site.data); address.HasPoint() {
+			b.AddressAt = new(address.Point())
+		}
+	}
 	if here, found := whereIs(r, site.data); found {
 		b.Congested, _ = site.data.Congested(here.Point())
 		if t, known := site.data.Territory(here.Point()); known {
@@ -48,11 +53,11 @@ func whereIs(r *call.Record, site *atlas.Atlas) (call.Location, bool) {
 	if told, _ := r.Report(call.SourceCaller); told.HasPoint() {
 		return told, true
 	}
-	if fix, found := r.Fix(); found {
+	fix, hasFix := r.Fix()
+	address, _ := r.ServiceAddress()
+	if address = mapped(address, site); hasFix && (!address.HasPoint() || r.Location.Address.Street == "") {
 		return fix, true
 	}
-	address, _ := r.ServiceAddress()
-	address = mapped(address, site)
 	return address, address.HasPoint()
 }
 

@@ -54,7 +54,32 @@ func (d *Daemon) Atlas() *atlas.Atlas { return d.adviser.Atlas() }
 
 // Observe notes a call taker's observations of any call, however old.
 func (d *Daemon) Observe(id, by string, values map[string]string) error {
-	return d.Amend(id, call.Observed{ID: id, From: call.RoleCallTaker, Name: by, Values: values})
+	err := d.Amend(id, call.Observed{ID: id, From: call.RoleCallTaker, Name: by, Values: values})
+	if unsafe, given := values[call.KeyUnsafe]; given && err == nil {
+		return d.passOn(id, unsafe)
+	}
+	return err
+}
+
+// passOn tells the caller's other unfinished calls whether a call back is unsafe. Later ones find it in their history.
+func (d *Daemon) passOn(id, unsafe string) error {
+	r, err := d.recordOf(id)
+	if err != nil || !r.Caller.CanCallBack {
+		return err
+	}
+	for _, other := range d.recent(r.Caller.Callback) {
+		if other.ID != id && (other.State != call.Ended || other.CallbackDue) {
+			err = errors.Join(err, d.Amend(other.ID, call.Observed{ID: other.ID, From: call.RoleSystem, Values: map[string]string{call.KeyUnsafe: unsafe}}))
+		}
+	}
+	return err
+}
+
+// recent returns a number's calls for which "unsafe to call back" holds. A journal in trouble must not stop a call back, so it may give none.
+func (d *Daemon) recent(number string) []call.Record {
+	const most = 100
+	records, _ := d.Before(context.Background(), "", number, time.Now().Add(-adviser.UnsafeFor), most)
+	return records
 }
 
 // Amend applies an event to a call. One that the tracker has forgotten is brought back from the journal for it.
@@ -104,10 +129,8 @@ func (d *Daemon) Before(ctx context.Context, id, number string, since time.Time,
 
 // checkSafe refuses to ring a caller of whom a call taker's latest word, on this call or a recent one, is that it is unsafe.
 func (d *Daemon) checkSafe(r *call.Record, number string) error {
-	const most = 100
-	recent, _ := d.Before(context.Background(), "", number, time.Now().Add(-adviser.UnsafeFor), most) // a journal in trouble must not stop a call back
 	word := r.Observations[call.KeyUnsafe]
-	for _, other := range recent {
+	for _, other := range d.recent(number) {
 		if said := other.Observations[call.KeyUnsafe]; said.At.After(word.At) {
 			word = said
 		}

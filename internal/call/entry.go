@@ -108,6 +108,10 @@ func (r *Record) locate(l Location, at time.Time) bool {
 	default:
 		r.Locations = append(r.Locations, l)
 	}
+	if r.LookUps.Device == Found {
+		r.reconcile()
+		return r.Location.repeats(l)
+	}
 	if !l.displaces(r.Location) {
 		return false
 	}

@@ -72,6 +72,7 @@ type Proximity struct {
 // Bearings is what the site's map says of the caller's own location. It is never worked out from a tower's.
 type Bearings struct {
 	Nearest      *Landmark `json:"nearest,omitempty"`
+	AddressAt    *Point    `json:"address_at,omitempty"` // the network's street address, where that came with no coordinates
 	Jurisdiction string    `json:"jurisdiction,omitempty"`
 	Outside      bool      `json:"outside,omitempty"`       // the site's own jurisdiction
 	Left         bool      `json:"left,omitempty"`          // outside, after a fix inside
@@ -143,6 +144,11 @@ func (r *Record) Take(f Finding) bool {
 		r.History = f.History
 	case f.Profile != nil:
 		r.Profile = f.Profile
+	case f.Fix != nil && r.isBeyondItsCell(*f.Fix):
+		if was != Found {
+			*outcome = NoneFound
+		}
+		return r.warn(disagreement) || warned || *outcome != was
 	case f.Fix != nil && !f.Fix.repeats(last):
 		r.locate(*f.Fix, f.Fix.At)
 	default:

@@ -7,7 +7,7 @@ import (
 )
 
 func TestTheCloserOfTwoKindsOfFixWinsUntilTheCallerMoves(t *testing.T) {
-	var r Record
+	r := Record{Findings: Findings{LookUps: LookUps{Device: Found}}}
 	for i, c := range []struct {
 		second            int
 		source            string
@@ -20,12 +20,30 @@ func TestTheCloserOfTwoKindsOfFixWinsUntilTheCallerMoves(t *testing.T) {
 		{120, SourceALI, 38.9, 70, 5},
 		{121, SourceALI, 38.9, 0, 5},
 		{150, SourceALI, 38.91, 60, 60},
-		{151, SourceDevice, 38.91, 500, 60},
+		{151, SourceDevice, 38.91, 4, 4},
+		{152, SourceDevice, 38.91, 500, 60},
+		{153, SourceDevice, 47.6, 3, 60}, // no one travels so fast
 	} {
 		r.locate(Location{Describes: OfCaller, Source: c.source, Lat: c.lat, Lon: -104.7, UncertaintyM: c.uncertaintyM}, time.Unix(int64(c.second), 0))
 		if r.Location.UncertaintyM != c.wantM {
 			t.Errorf("after report %d the best is %+v", i, r.Location)
 		}
+	}
+	r.locate(Location{Describes: OfCaller, Source: SourceDevice, Lat: 38.95, Lon: -104.7, UncertaintyM: 2, MeasuredAt: time.Unix(1, 0)}, time.Unix(160, 0))
+	if r.Location.UncertaintyM != 60 || len(r.Warnings) != 1 {
+		t.Errorf("after a fix that was measured long before: %+v %q", r.Location, r.Warnings)
+	}
+}
+
+func TestNeitherABillingAddressNorAFixFarFromTheTowerPlacesTheCaller(t *testing.T) {
+	r := Record{Findings: Findings{LookUps: LookUps{Device: Awaited}}}
+	if r.Tell(SourceCarrier, Location{Address: Address{Street: "ELM ST"}}); r.Location.Describes != "" || len(r.Locations) != 1 {
+		t.Errorf("%+v", r)
+	}
+	r.locate(Location{Describes: OfTower, Lat: 38.9, Lon: -104.7}, time.Time{})
+	r.Take(Finding{Of: OfDevice, Fix: &Location{Describes: OfCaller, Source: SourceDevice, Lat: 47.6, Lon: -122.3}})
+	if _, placed := r.Fix(); placed || len(r.Warnings) != 1 {
+		t.Errorf("%+v", r)
 	}
 }
 

@@ -111,10 +111,10 @@ func (l Location) worth() int {
 // displaces reports whether a report that has just come is better than the best so far.
 func (l Location) displaces(best Location) bool {
 	switch {
+	case l.Source == SourceCarrier: // it is where the bill goes
+		return false
 	case l.worth() != best.worth():
 		return l.worth() > best.worth()
-	case (l.Source == SourceDevice) != (best.Source == SourceDevice):
-		return l.outdoes(best)
 	case l.Source == SourceVEDS: // the network's own is the one that routed the call
 		return best.Source == SourceVEDS
 	case l.Listing.isBeside(best.Listing):
@@ -125,17 +125,29 @@ func (l Location) displaces(best Location) bool {
 	return true
 }
 
-// outdoes judges between the phone's own fix and the network's report. They come by turns, so the later
-// wins only if it is closer, or shows that the caller has moved on. A street address is better than any point.
-func (l Location) outdoes(best Location) bool {
+// outdoes judges the phone's own fix against the network's best report. A street address is better than
+// any point. Of two fixes the closer wins, unless the other is later and shows that the caller has moved on.
+func (l Location) outdoes(network Location) bool {
 	const stale = time.Minute
-	if ours, theirs := l.Address.Street != "", best.Address.Street != ""; ours != theirs {
-		return ours
+	if l.worth() != network.worth() || network.Address.Street != "" {
+		return l.worth() > network.worth()
 	}
-	if l.Lat != 0 && l.At.Sub(best.At) > stale && l.Point().MetresTo(best.Point()) > l.UncertaintyM+best.UncertaintyM {
-		return true
+	later := cmp.Or(l.MeasuredAt, l.At).Sub(cmp.Or(network.MeasuredAt, network.At))
+	switch {
+	case l.outruns(network, later.Abs()):
+		return false
+	case later.Abs() > stale && l.metresBeyond(network) > 0:
+		return later > 0
 	}
-	return cmp.Or(l.UncertaintyM, math.Inf(1)) <= cmp.Or(best.UncertaintyM, math.Inf(1))
+	return cmp.Or(l.UncertaintyM, math.Inf(1)) <= cmp.Or(network.UncertaintyM, math.Inf(1))
+}
+
+// metresBeyond is the gap between the circles of two reports. It is 0 if either has no coordinates.
+func (l Location) metresBeyond(other Location) float64 {
+	if !l.HasPoint() || !other.HasPoint() {
+		return 0
+	}
+	return max(l.Point().MetresTo(other.Point())-l.UncertaintyM-other.UncertaintyM, 0)
 }
 
 // isTold reports whether a person gave the report as an address. Any coordinates are the map's.
@@ -167,7 +179,7 @@ func (l Location) outruns(other Location, elapsed time.Duration) bool {
 		return false
 	}
 	const metresASecond, strayMetres = 70, 10_000
-	return l.Point().MetresTo(other.Point()) > strayMetres+l.UncertaintyM+other.UncertaintyM+metresASecond*elapsed.Seconds()
+	return l.metresBeyond(other) > strayMetres+metresASecond*elapsed.Seconds()
 }
 
 // contradicts reports whether two addresses are of different places. Each is allowed some wrong

@@ -26,7 +26,7 @@ func (r *Record) Cell() (Location, bool) {
 
 // best returns the best report of some kind.
 func (r *Record) best(isWanted func(Location) bool) (best Location, found bool) {
-	if isWanted(r.Location) {
+	if r.Location.Describes != "" && isWanted(r.Location) {
 		return r.Location, true
 	}
 	for _, l := range r.Locations {
@@ -37,6 +37,29 @@ func (r *Record) best(isWanted func(Location) bool) (best Location, found bool) 
 	return best, found
 }
 
+// reconcile chooses between the network's best report and the phone's latest. They come by turns, so the later is not the better.
+func (r *Record) reconcile() {
+	const noticeableM = 1000
+	r.Location = Location{}
+	r.Location, _ = r.best(func(l Location) bool { return l.Source != SourceDevice })
+	device, found := r.Report(SourceDevice)
+	if found && r.Location.Describes == OfCaller && device.metresBeyond(r.Location) > noticeableM {
+		r.warn(disagreement)
+	}
+	if found && device.outdoes(r.Location) {
+		r.Location = device
+	}
+}
+
+const disagreement = "the device location service and the network place the caller far apart: confirm the location"
+
+// isBeyondItsCell reports whether no phone on this call could be at a fix.
+func (r *Record) isBeyondItsCell(fix Location) bool {
+	const widestCellM = 100_000
+	cell, _ := r.Cell()
+	return fix.metresBeyond(cell) > widestCellM
+}
+
 // dropReports removes the location reports of a source.
 func (r *Record) dropReports(source string) {
 	if _, has := r.Report(source); !has {
@@ -44,8 +67,7 @@ func (r *Record) dropReports(source string) {
 	}
 	r.Locations = slices.DeleteFunc(slices.Clone(r.Locations), func(l Location) bool { return l.Source == source })
 	if r.Location.Source == source {
-		r.Location = Location{}
-		r.Location, _ = r.best(func(l Location) bool { return l.Describes != "" })
+		r.reconcile()
 	}
 }
 

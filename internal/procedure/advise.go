@@ -36,17 +36,17 @@ func (t *trial) advise() (*call.Advice, answer) {
 	if r.Map != nil && r.Map.Outside {
 		advice.TransferTo = r.Map.Jurisdiction
 	}
-	if t.facts.Seen[qUnsafe] == call.Yes {
-		advice.Steps = append(advice.Steps, "A call back may put this caller in danger: make none until it is confirmed to be safe.")
-	}
-
 	var steps []string
 	var covered mask
 	if a.rule != nil {
 		advice.Rule, advice.Fields = a.rule.Name, a.rule.Fields
 		advice.Location, a.uses = t.locate(a.rule)
-		t.facts.Incident, t.facts.Uses = a.typeCode != "", a.uses
+		t.facts.Incident, t.facts.Uses = a.typeCode != "", cmp.Or(a.uses, call.None)
 		steps, covered = t.steps(a.rule)
+	}
+	if t.facts.Seen[qUnsafe] == call.Yes {
+		advice.Steps = append(advice.Steps, "A call back may put this caller in danger: make none until it is confirmed to be safe, and say if none is to be made.")
+		covered |= 1 << qCallback
 	}
 	for i := range each(doubts) {
 		if q := &t.questions[i]; !q.isHidden {
@@ -102,6 +102,9 @@ func (t *trial) locate(r *rule) (call.Location, string) {
 
 // steps returns those that stand, and the questions that they find out.
 func (t *trial) steps(r *rule) (steps []string, covered mask) {
+	if r.Choose && t.facts.isKnown(qTypeCode) && !t.facts.Incident { // the call taker wants none, and the rule's own steps are for one
+		r = &rule{Name: r.Name}
+	}
 	for s := range t.stepsOf(r) {
 		if t.stands(r, s) {
 			steps, covered = append(steps, t.fill(r, s.text)), covered|s.findsOut

@@ -10,6 +10,7 @@ import (
 
 	"github.com/expr-lang/expr"
 
+	"spillway/internal/call"
 	"spillway/internal/form"
 )
 
@@ -158,7 +159,9 @@ func (c compiler) rule(i int) {
 			c.wrong(key, "it can never be reached, since %s has no when: put that one last", earlier.Name)
 		}
 	}
-	if strings.EqualFold(r.TypeCode, "none") {
+	if r.TypeCode == "" && c.reader.Line(key+".type_code") > 0 {
+		c.wrong(key+".type_code", "it is blank: write a code, or none if no incident is needed")
+	} else if strings.EqualFold(r.TypeCode, call.None) {
 		r.TypeCode = ""
 	}
 	r.test = c.test(key+".when", r.When, false)

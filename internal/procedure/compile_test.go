@@ -11,6 +11,7 @@ func TestEachMistakeHasItsLineAndItsMend(t *testing.T) {
 	const sound = "name: ours\nrules:\n  - name: a\n"
 	for _, c := range []struct{ text, want string }{
 		{sound + "    tpye_code: A", `ours.yaml:4: unknown key "rules[0].tpye_code": write type_code`},
+		{sound + "    type_code:", "ours.yaml:4: rules[0].type_code: it is blank"},
 		{sound + "    choose: perhaps", `ours.yaml:4: rules[0].choose is "perhaps": write true or false`},
 		{sound + "    fields: [a]", `ours.yaml:4: rules[0].fields is made of`},
 		{sound + "    when: has_fixx", "ours.yaml:4: rules[0].when[0]: unknown name has_fixx: write has_fix"},
@@ -84,6 +85,9 @@ func TestObservationsAsPeopleTypeThem(t *testing.T) {
 		{"unsafe to call back", "true"}:              "unsafe_to_call_back=yes",
 		{"caller_address", "12 Elm St"}:              "caller_address=12 Elm St",
 		{"carrier_address", "NONE"}:                  "carrier_address=none",
+		{"caller_address", "N/A"}:                    "caller_address=none",
+		{"caller_address", "Unknown."}:               "caller_address=none",
+		{"caller_address", "No Name Rd"}:             "caller_address=No Name Rd",
 		{"callback", ""}:                             "callback=",
 		{"callbck", "busy"}:                          "write callback",
 		{"map", "found"}:                             "is no observation",

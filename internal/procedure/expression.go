@@ -60,7 +60,7 @@ func (s scope) explain(err error) error {
 		if meant := form.Closest(name, s.names()); meant != "" {
 			return fmt.Errorf("%s: write %s", fault.Message, meant)
 		}
-		return fmt.Errorf("%s: put text in quotes, and see docs/procedures.md for the names", fault.Message)
+		return fmt.Errorf("%s: put text in quotes, and see docs/writing-procedures.md for the names", fault.Message)
 	}
 	return errors.New(fault.Message)
 }
@@ -134,7 +134,7 @@ func (b *binder) bind(node *ast.Node, name string) {
 	case name == "kind":
 		b.choices[*node] = kinds
 	case name == "uses":
-		b.choices[*node] = oneOf{name, append(slices.Sorted(maps.Keys(places)), "")}
+		b.choices[*node] = oneOf{name, append(slices.Sorted(maps.Keys(places)), call.None)}
 	case question >= 0:
 		b.replace(node, item("$seen", question))
 		b.e.reads |= 1 << question
@@ -147,6 +147,7 @@ func (b *binder) bind(node *ast.Node, name string) {
 		b.replace(node, item("$words", setting))
 		b.choices[*node] = oneOf{name, b.file.Settings[setting].Values}
 	case phrases[name] != nil:
+		b.e.looksUp |= lookedUp[name]
 		b.replace(node, &ast.CallNode{Callee: &ast.IdentifierNode{Value: "$phrase"}, Arguments: []ast.Node{&ast.StringNode{Value: name}, &ast.IdentifierNode{Value: "record"}}})
 	case isTerm:
 		b.expand(node, name, term)

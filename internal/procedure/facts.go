@@ -61,6 +61,10 @@ func (p *Procedure) factsOf(r *call.Record) facts {
 			f.Seen[i] = ""
 		}
 	}
+	// That a call taker has seen a fix on another screen does not say where it is.
+	if f.Seen[qDeviceFix] == "found" && r.LookUps.Device != call.Found && f.Seen[qCallerAddress] == "" {
+		f.known &^= 1 << qDeviceFix
+	}
 	f.CanCallBack = r.Caller.CanCallBack && f.Seen[qUnsafe] != call.Yes
 	f.NoService = (r.Kind == call.Wireless || r.Kind == call.Unknown) && withoutService.MatchString(r.Caller.Callback)
 	_, f.HasAddress = r.ServiceAddress()
@@ -101,11 +105,12 @@ var dependence = map[string]mask{
 	"nearest_m":     1<<qDeviceFix | 1<<qRebid | 1<<qMap,
 }
 
-// lookedUp is the fields of the record that a look-up fills. No one can try every value that they
+// lookedUp is the fields of the record, and the phrases, that a look-up fills. No one can try every value that they
 // might take, so a condition that reads one is in doubt for as long as its question is open.
 var lookedUp = map[string]mask{
 	"history": 1 << qHistoryNear, "profile": 1 << qProfileAddress, "map": 1 << qMap,
 	"location": 1 << qDeviceFix, "locations": 1 << qDeviceFix,
+	"earlier_calls": 1 << qHistoryNear, "nearest": 1 << qMap,
 }
 
 // phrases put parts of a record into words, for steps.

@@ -51,7 +51,7 @@ func nearest(f *facts) (call.Location, bool) {
 // earlierNear returns the place of the latest call that was near, or better, of the latest with an address.
 func earlierNear(f *facts) (best call.Location, found bool) {
 	for _, e := range f.Record.History {
-		if l := e.Location; nearness(e.Proximity) == call.Yes && (!found || best.Address.Street == "" && l.Address.Street != "") {
+		if l := e.Location; isAnAddress(l) && nearness(e.Proximity) == call.Yes && (!found || best.Address.Street == "" && l.Address.Street != "") {
 			best, found = guess(call.SourceHistory, l.Address, l.Point()), true
 			best.At, best.UncertaintyM = l.At, l.UncertaintyM
 		}

@@ -71,8 +71,8 @@ var builtinQuestions = []Question{
 		isMoot: func(f *facts) bool { return f.Record.Abandoned && !f.isKnown(qCallback) || f.Record.Kind == call.Text }},
 	qMisdial: {Name: "misdial", Label: "Plainly a misdial", Values: yesNo, assume: call.No},
 	qTTY: {Name: "tty", Label: "TTY user", Values: yesNo, assume: call.No, tell: ttyOf, noted: true,
-		ask:    "Send the TTY query.",
-		isMoot: func(f *facts) bool { return f.Seen[qLine] != "open" || f.isKnown(qCallback) }},
+		ask:    "If the line is open and no one speaks, send the TTY query.",
+		isMoot: func(f *facts) bool { return f.isKnown(qLine) && f.Seen[qLine] != "open" || f.isKnown(qCallback) }},
 	qWantsText: {Name: "wants_text", Label: "Profile: deaf or speech disabled, and wants text", Values: yesNo, assume: call.No, tell: wantsText,
 		ask: "Check the caller's profile: has someone who is deaf or cannot speak asked for text?"},
 	qText: {Name: call.KeyText, Label: "Text to the caller", Values: []string{"no_answer", "failed", "all_well", "emergency"}, assume: unknown,
@@ -82,7 +82,7 @@ var builtinQuestions = []Question{
 		}},
 	qCallback: {Name: call.KeyCallback, Label: "Callback", Values: []string{"no_answer", "busy", "all_well", "emergency", "not_made"}, assume: unknown,
 		ask:    "If the caller is gone or says nothing, call back and say what came of it.",
-		isMoot: func(f *facts) bool { return !f.CanCallBack }},
+		isMoot: func(f *facts) bool { return !f.Record.Caller.CanCallBack }},
 	qUnsafe:        {Name: call.KeyUnsafe, Label: "Unsafe to call back", Values: yesNo, assume: call.No, tell: func(r *call.Record) string { return yesOrNo(r.IsUnsafeToCall()) }},
 	qCallerAddress: {Name: call.KeyCallerAddress, Label: "Address from the caller"},
 	qProfileAddress: {Name: call.KeyProfileAddress, Label: "Address in the profile", tell: profileAddress,
@@ -94,7 +94,7 @@ var builtinQuestions = []Question{
 		ask: "Look in CAD for earlier calls from this number, with an address near where the phone is."},
 	qDeviceFix: {Name: "device_fix", Label: "Device location", Values: []string{"found", call.None}, assume: call.None, finds: "found",
 		tell: func(r *call.Record) string { return foundOrNone(r.LookUps.Device) },
-		ask:  "Search the number in the device location service."},
+		ask:  "Search the number in the device location service, and note any address that it shows as the caller's."},
 	qRebid: {Name: "rebid", Label: "A rebid gave nothing better", Values: []string{"no_fix"}, assume: unknown, finds: "fix", isMoot: isPastRebid,
 		ask: "Rebid for the phone's own position and its uncertainty."},
 	qCarrierAddress: {Name: call.KeyCarrierAddress, Label: "Subscriber's address, from the carrier",
@@ -148,7 +148,9 @@ func (p *Procedure) question(name string) (int, error) {
 
 var (
 	spelling = strings.NewReplacer("-", "_", " ", "_")
-	typeCode = regexp.MustCompile(`^[\pL\pN][\pL\pN_./ -]{0,31}$`)
+	// noAddress matches what people type for "there is none".
+	noAddress = regexp.MustCompile(`(?i)^[^\pL\pN]*(no|false|nil|null|n/?a|unk(nown)?|refused|(none|not|no) (given|known|found|available|address|on file))?[^\pL\pN]*$`)
+	typeCode  = regexp.MustCompile(`^[\pL\pN][\pL\pN_./ -]{0,31}$`)
 )
 
 // Observation checks one as a person typed it, and returns it as the record has it. An empty value passes.
@@ -167,8 +169,8 @@ func (p *Procedure) Observation(typedKey, typed string) (key, value string, err 
 			return key, "", fmt.Errorf("%s is %.40q: write %s", key, value, form.Either(values))
 		}
 		return key, word, nil
-	case word == call.None:
-		return key, word, nil
+	case word == call.None || i != qTypeCode && noAddress.MatchString(value):
+		return key, call.None, nil
 	case i == qTypeCode && !typeCode.MatchString(value):
 		return key, "", errors.New("type_code is up to 32 letters and digits, or none")
 	case utf8.RuneCountInString(value) > maxText || !utf8.ValidString(value) || strings.ContainsFunc(value, unicode.IsControl):

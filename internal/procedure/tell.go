@@ -84,9 +84,12 @@ func profileNear(r *call.Record) string {
 func carrierNear(r *call.Record) string { return nearness(r.CarrierAddress) }
 
 func historyNear(r *call.Record) string {
+	if withoutService.MatchString(r.Caller.Callback) {
+		return "" // many phones may show this number, so only a person can judge what CAD has under it
+	}
 	near := ifAnswered(r.LookUps.History, call.No)
 	for _, earlier := range r.History {
-		if earlier.Location.Describes != call.OfCaller {
+		if !isAnAddress(earlier.Location) {
 			continue
 		}
 		switch nearness(earlier.Proximity) {
@@ -97,6 +100,12 @@ func historyNear(r *call.Record) string {
 		}
 	}
 	return near
+}
+
+// isAnAddress reports whether a report places a caller well enough for someone to be sent there.
+func isAnAddress(l call.Location) bool {
+	const widestM = 100
+	return l.Describes == call.OfCaller && (l.Address.Street != "" || l.UncertaintyM > 0 && l.UncertaintyM <= widestM)
 }
 
 func congested(r *call.Record) string {

@@ -20,12 +20,14 @@ terms:
   distance_m: 'measure == "uncertainty" ? uncertainty_m : nearest_m'
   call_kind: '(no_service ? "no service, " : "") + (has_fix ? "Phase II" : "Phase I")'
   heard: distress == "yes"
-  reached: callback in ["all_well", "emergency"]
+  emergency: callback == "emergency" || text == "emergency"
+  all_well: callback == "all_well" || text == "all_well"
+  reached: emergency || all_well
   no_one_talks: mobile && line != "talking"
   calls_back: no_one_talks && can_call_back && !reached && line != "unknown" && (misdial == "no" || heard)
 
 first_steps:
-  - when: mobile && record.lookups.device == ""
+  - when: mobile && record.lookups.device == "" && device_fix == "none" && !all_well
     do: Search the number in any device location service that the centre has.
   - when: mobile && line == "open" && !reached
     do: Try to get the caller to speak. A smartphone can act as a TTY, so send the TTY query if that may be so.
@@ -63,12 +65,20 @@ rules:
   # Here and below, where the directive leaves the type code to the call taker, 952 stands in until they choose.
   - name: emergency-confirmed
     clause: B.9.a, B.9.c
-    when: callback == "emergency"
+    when: emergency
     type_code: 952
     choose: true
     fields: &contact {contact: Y, phone_type: C}
-    location: &closest [caller, address, nearest, fix, history, tower]
-    need_not_ask: line
+    # An address that is beyond every band would send someone to the wrong place.
+    location: &closest
+      - caller
+      - address
+      - {use: nearest, when: nearest_m <= all_units_within_m}
+      - fix
+      - history
+      - {use: carrier, when: carrier_near == "yes"}
+      - tower
+    need_not_ask: [line, history_near, carrier_address]
     steps:
       - Handle it as any emergency call. Confirm the location, and bring the incident and its type code up to date.
 
@@ -111,8 +121,8 @@ rules:
     when: heard && history_near == "yes"
     type_code: 952
     fields: *contact
-    location: [history, tower]
-    need_not_ask: [callback, rebid]
+    location: history
+    need_not_ask: [text, callback, rebid]
     steps:
       - Enter the incident at the address of the earlier call, which is near where the phone is.
 
@@ -122,7 +132,7 @@ rules:
     type_code: 952
     fields: *contact
     location: carrier
-    need_not_ask: [callback, rebid]
+    need_not_ask: [text, callback, rebid]
     steps:
       - Enter the incident at the subscriber's address, which is near where the phone is.
 
@@ -144,8 +154,8 @@ rules:
 
   - name: all-well
     clause: B.9.b
-    when: callback == "all_well"
-    need_not_ask: [line, distress]
+    when: all_well
+    need_not_ask: [line, distress, text, callback]
     steps:
       - No police are needed. If an incident has been entered, add a note that tells radio dispatch to cancel it.
 
@@ -155,7 +165,7 @@ rules:
     type_code: ADV
     fields: *no_contact
     location: *closest
-    need_not_ask: [line, distress, callback, rebid, device_fix]
+    need_not_ask: [line, distress, text, callback, rebid, device_fix, history_near, carrier_address]
     steps:
       - The call was plainly made in error, so enter it as advised.
 
@@ -220,19 +230,21 @@ rules:
 last_steps:
   - when: incident && uses == "nearest"
     do: Enter the closest address, {nearest}, as both the location and the caller's address.
-  - when: incident && no_one_talks && uses == "fix" && !(no_service && heard)
+  - when: incident && uses == "fix" && nearest != ""
+    do: "Give the fix itself in the text. The map's closest address is {nearest}."
+  - when: incident && no_one_talks && uses == "fix" && nearest == "" && !(no_service && heard)
     do: Enter the address or intersection closest to the fix as both the location and the caller's address.
   - when: incident && mobile && uses in ["nearest", "fix"] && record.location.source == "device"
     do: Say in the incident's text that the location came from the device location service.
   - when: incident && no_one_talks
     do: "Note in the text the kind of call ({call_kind}) and the tower's direction ({tower})."
-  - when: mobile && earlier_calls != "" && callback != "all_well"
+  - when: mobile && earlier_calls != "" && !all_well
     do: "Add the number's earlier calls to the text: {earlier_calls}."
-  - when: mobile && earlier_calls == "" && callback != "all_well"
+  - when: mobile && earlier_calls == "" && !all_well
     do: Look in CAD for the number's history, and add anything recent to the text.
   - when: mobile && line in ["open", "talking"] && record.state != "ended" && !reached
     do: Rebid now and then while the call lasts, and bring the incident's location up to date.
-  - when: mobile && callback != "all_well" && (!heard || no_service || line != "open")
+  - when: mobile && !all_well && (!heard || no_service || line != "open")
     do: If more is needed to find the caller, ring {carrier}.
 
 examples:
@@ -311,6 +323,10 @@ examples:
     with: {location.uncertainty_m: 900}
     observe: {line: hung_up, distress: no, callback: emergency}
     expect: {rule: emergency-confirmed, status: decided, type_code: 952, fields: {contact: Y}, says: [Confirm the location]}
+  - name: B.9.a So does a text, and the subscriber's address is near
+    call: phase1
+    observe: {line: hung_up, misdial: yes, text: emergency, carrier_address: 7 Elm St, carrier_near: yes}
+    expect: {type_code: 952, location: carrier}
   - name: B.9.b The callback finds none
     call: phase2
     observe: {line: hung_up, callback: all_well}
@@ -384,9 +400,14 @@ examples:
     expect: {status: pending, type_code: ADV, find_out: rebid}
   - name: C.1.f The closest address is the one entered
     call: phase2
-    with: {lookups.map: found, map.nearest.address.house_number: 14, map.nearest.address.street: ELM ST, map.nearest.distance_m: 400}
+    with: {lookups.map: found, map.nearest.address.house_number: 14, map.nearest.address.street: ELM ST, map.nearest.distance_m: 301}
     observe: *no_answer
-    expect: {type_code: 952, location: nearest, says: ["14 ELM ST, 400 m away, as both the location and the caller's address"]}
+    expect: {type_code: 952, location: nearest, says: ["14 ELM ST, 301 m away, as both the location and the caller's address"]}
+  - name: C.1.f Not if it is beyond every band
+    call: phase2
+    with: {lookups.map: found, map.nearest.address.street: ELM ST, map.nearest.distance_m: 302}
+    observe: *no_answer
+    expect: {type_code: 952, location: fix, says: [Give the fix itself], omits: [as both]}
   - name: C.1.f(3) 25 m from an address, however wide the fix
     call: phase2
     settings: &by_address {measure: nearest_address}
@@ -449,7 +470,7 @@ examples:
     call: phase1
     with: {caller.callback: "9115550175"}
     observe: {line: open, distress: yes}
-    expect: {status: pending, type_code: AU, find_out: rebid, says: [treated as Phase II]}
+    expect: {status: pending, type_code: AU, find_out: [rebid, history_near], says: [Look in CAD, treated as Phase II]}
   - name: C.2.c(1) It stays Phase I, and CAD has a call with an address near
     call: phase1
     with: {caller.callback: "9115550175"}
@@ -458,7 +479,7 @@ examples:
   - name: C.2.c(1)(a) It stays Phase I, with no history
     call: phase1
     with: {caller.callback: "9115550175"}
-    observe: {line: open, distress: yes, rebid: no_fix}
+    observe: {line: open, distress: yes, rebid: no_fix, history_near: no}
     expect: {rule: distress-not-placed, status: decided, type_code: AU, fields: {contact: N}, omits: [subscriber]}
   - name: C.2.c(2) No service and Phase II, however wide the fix
     call: phase2
@@ -473,6 +494,11 @@ examples:
   - name: C.2.c(3) Phase I, with one that is not
     call: phase1
     with: {history.0.location.describes: caller, history.0.location.address.street: ELM ST, history.0.near: false}
+    observe: {line: open, distress: yes}
+    expect: {type_code: AU}
+  - name: C.2.c(3) Phase I, with one whose wide fix is no address
+    call: phase1
+    with: {history.0.location.describes: caller, history.0.location.uncertainty_m: 101, history.0.near: true}
     observe: {line: open, distress: yes}
     expect: {type_code: AU}
   - name: C.2.c(3) Phase I, where the history could not be read

@@ -24,13 +24,15 @@ terms:
   reached: all_well || callback == "emergency" || text == "emergency"
   # A call whose situation is unknown counts as a hang-up (3.1.1).
   unanswered_hang_up: '!open && !reached'
-  monitored: open && !reached && (heard || !texts)
+  monitored: open && (heard || !reached && !texts)
   calls_back: can_call_back && !reached && (hung_up || open && !heard && tty == "no" && (mobile || texts))
 
 first_steps:
   - when: open && !texts
     find_out: tty
     do: Send the TTY query, in case the caller is deaf.
+  - when: tty == "yes" && !hung_up && !reached
+    do: Question the caller by TTY.
   - when: open && heard
     do: Keep the line open, and listen.
   - when: open && calls_back
@@ -74,14 +76,15 @@ rules:
     location: &best_place
       - caller
       - address
-      - {use: profile, when: '!has_fix || profile_near == "yes"'}
+      - {use: profile, when: profile_near == "yes" && !close || !has_fix && profile_near != "no"}
       - fix
+      - {use: carrier, when: carrier_near != "no"}
+      - profile
       - carrier
       - tower
     need_not_ask: [line]
     steps:
       - Get the location and the details, and start a response under the type code that fits.
-      - Say in the incident that the call began as a hang-up.
       - when: '!has_address && !has_fix && caller_address == ""'
         find_out: carrier_address
         do: If they will not say where they are, ask {carrier} for the subscriber's address.
@@ -103,7 +106,7 @@ rules:
     location: [caller, address, fix, tower]
     need_not_ask: [line, distress, text, callback]
     steps:
-      - Question the caller by TTY, and choose the type code.
+      - Find out what is needed, and choose the type code.
 
   # 3.3.5.2 names only fixes wider than 10 m, but 3.3.5.1 asks for no action at any width.
   - name: 911-only-quiet
@@ -121,12 +124,13 @@ rules:
       - If it was a reliable person, such as an adult, who said that all is well, no incident is needed.
       - Tell them to call 9-1-1 again if they need help.
 
-  # Hang-ups that reached no one.
+  # Hang-ups that reached no one. The call taker may choose another type code for what was heard.
 
   - name: wireline-busy
     clause: 3.2.1.4
     when: fixed && unanswered_hang_up && callback == "busy"
     type_code: HANGUP
+    choose: true
     location: &premises [caller, address, profile, fix, carrier]
     steps:
       - Enter the incident, saying that the callback was busy and that an operator interrupt is being asked for.
@@ -136,14 +140,25 @@ rules:
     clause: 3.2.1.1 to 3.2.1.3
     when: fixed && unanswered_hang_up
     type_code: HANGUP
+    choose: true
     location: *premises
     steps:
       - If no one is reached, enter the incident and say so.
+
+  # The policy does not foresee a wireless caller who gives an address and then hangs up.
+  - name: hang-up-with-address
+    when: unanswered_hang_up && caller_address != ""
+    type_code: HANGUP
+    choose: true
+    location: caller
+    steps:
+      - If no one is reached, enter the incident at the address that they gave.
 
   - name: phase2-hang-up-wants-text
     clause: 3.3.2.2
     when: phase2 && unanswered_hang_up && texts
     type_code: HANGUP
+    choose: true
     location: *best_place
     steps:
       - If no one answers the text or the call, enter the incident, however wide the fix.
@@ -152,6 +167,7 @@ rules:
     clause: 3.3.2.1
     when: phase2 && unanswered_hang_up && close
     type_code: HANGUP
+    choose: true
     location: [caller, address, fix]
     steps:
       - If no one is reached, enter the incident at the phone's position.
@@ -161,6 +177,7 @@ rules:
     clause: 3.3.2.1
     when: phase2 && unanswered_hang_up && profile_address != ""
     type_code: HANGUP
+    choose: true
     location: [caller, {use: profile, when: profile_near != "no"}, fix]
     steps:
       - If no one is reached, enter the incident, since the caller's profile has an address.
@@ -169,6 +186,7 @@ rules:
     clause: 3.3.1.1, 3.3.1.2
     when: phase1 && unanswered_hang_up && profile_address != ""
     type_code: HANGUP
+    choose: true
     location: [caller, profile]
     steps:
       - If no one is reached, enter the incident at the address in the caller's profile, and say that no one answered.
@@ -204,7 +222,7 @@ rules:
     when: heard && (caller_address != "" || profile_address != "" || carrier_address != "")
     type_code: WELCHK
     choose: true
-    location: [caller, profile, carrier]
+    location: *best_place
     need_not_ask: [line, text, callback]
     steps:
       - Enter an incident under the type code that fits, and give the reason for it.
@@ -212,14 +230,14 @@ rules:
   - name: phase1-distress-no-address
     clause: 3.3.1.3, 3.3.3.5
     when: heard
+    choose: true
     location: tower
     steps:
       - when: reached
         do: Ask them where they are.
       - find_out: carrier_address
         do: Ask {carrier} for the subscriber's address.
-      - pending: true
-        do: "There may be an emergency, and no place to send anyone: enter an incident as soon as an address is found."
+      - "There may be an emergency, and no place to send anyone: enter an incident as soon as an address is found."
 
   # Open lines with nothing suspicious.
 
@@ -275,12 +293,18 @@ rules:
       - "If no one is reached, no incident is needed: only the tower is known."
 
 last_steps:
+  - when: incident && heard && unanswered_hang_up
+    do: Describe in the incident what was heard, and change its type code if that calls for another.
+  - when: incident && (uses == "profile" && profile_near == "no" || uses == "carrier" && carrier_near == "no")
+    do: "That address is not near where the phone is: say so in the incident, since the caller may not be there."
+  - when: incident && uses == "fix" && profile_near == "yes"
+    do: "Add the address in the caller's profile, which is near: {profile_address}."
   - when: incident && fixed && !has_address && !has_fix && caller_address == "" && profile_address == ""
     find_out: carrier_address
     do: "The call has no address: ask {carrier} for the subscriber's."
-  - when: incident && fixed && heard && hung_up
+  - when: incident && fixed && hung_up && (heard || reached)
     do: Say in the incident that it began as a hang-up.
-  - when: incident && mobile && heard && hung_up
+  - when: incident && mobile && hung_up && (heard || reached)
     do: Say in the incident that it began as a wireless hang-up.
   - when: incident && monitored && fixed
     do: Say in the incident that an open line is being monitored, and describe any sounds.
@@ -570,14 +594,17 @@ examples:
     expect: {rule: phase2-hang-up-wants-text, status: decided, type_code: HANGUP, location: fix}
   - name: 3.3.2.2 Their address is near
     call: phase2
+    with: {location.uncertainty_m: 40}
     observe: {line: hung_up, wants_text: yes, profile_address: 7 Elm St, profile_near: yes, callback: no_answer}
     expect: {status: decided, location: profile}
   - name: 3.3.2.2 Their address is not
     call: phase2
+    with: {location.uncertainty_m: 40}
     observe: {line: hung_up, wants_text: yes, profile_address: 7 Elm St, profile_near: no, callback: no_answer}
     expect: {status: decided, location: fix}
   - name: 3.3.2.2 No one has looked
     call: phase2
+    with: {location.uncertainty_m: 40}
     observe: {line: hung_up, wants_text: yes, profile_address: 7 Elm St, callback: no_answer}
     expect: {status: pending, type_code: HANGUP, location: fix, find_out: profile_near}
   - name: 3.3.2.3 All is well, however close the fix
@@ -673,10 +700,12 @@ examples:
     expect: {rule: wireless-open-wants-text, status: decided, type_code: none}
   - name: 3.3.4.4 A deaf caller, sounds of trouble, and an address near
     call: phase2
+    with: {location.uncertainty_m: 40}
     observe: {line: open, distress: yes, wants_text: yes, profile_address: 7 Elm St, profile_near: yes}
     expect: {status: decided, type_code: WELCHK, location: profile, says: [Keep the line open, Text 303, Pass the line]}
   - name: 3.3.4.4 The same, with an address that is not
     call: phase2
+    with: {location.uncertainty_m: 40}
     observe: {line: open, distress: yes, wants_text: yes, profile_address: 7 Elm St, profile_near: no}
     expect: {status: decided, location: fix}
   - name: 3.3.4.5 Sounds of trouble, however wide the fix
@@ -715,4 +744,46 @@ examples:
   - name: A caller whom it is unsafe to ring is not rung
     call: phase2
     observe: {line: hung_up, unsafe_to_call_back: yes}
-    expect: {type_code: HANGUP, says: [confirmed to be safe], omits: [Call 303-555-0175 back]}
+    expect: {status: pending, type_code: HANGUP, says: [confirmed to be safe], omits: [Call 303-555-0175 back, says nothing]}
+  - name: Deciding not to ring them settles it
+    call: phase2
+    observe: {line: hung_up, unsafe_to_call_back: yes, callback: not_made}
+    expect: {status: decided, type_code: HANGUP}
+
+  # Where the policy is silent
+  - name: Distress before a hang-up is described, and may change the code
+    call: wireline
+    observe: {line: hung_up, distress: yes, callback: no_answer, type_code: DOMV}
+    expect: {type_code: DOMV, says: [what was heard]}
+  - name: A wireless caller gives an address, and hangs up
+    call: phase1
+    observe: {line: hung_up, callback: no_answer, caller_address: 40 Oak St}
+    expect: {rule: hang-up-with-address, status: decided, type_code: HANGUP, location: caller}
+  - name: A close fix is better than an address near it
+    call: phase2
+    observe: {line: open, distress: yes, profile_address: 7 Elm St, profile_near: yes}
+    expect: {location: fix, says: ["which is near: 7 Elm St"]}
+  - name: An address that is far from the tower is said to be so
+    call: phase1
+    observe: {line: hung_up, callback: no_answer, profile_address: 7 Elm St, profile_near: no}
+    expect: {type_code: HANGUP, location: profile, says: [not near where the phone is]}
+  - name: The carrier's address is used before one that is far
+    call: phase1
+    observe: {line: open, distress: yes, profile_address: 7 Elm St, profile_near: no, carrier_address: 40 Oak St}
+    expect: {location: carrier}
+  - name: A fix on another screen has yet to say where the caller is
+    call: phase1
+    observe: {line: hung_up, distress: no, callback: no_answer, device_fix: found}
+    expect: {status: pending, says: [note any address]}
+  - name: With distress and no address, the call taker's code settles it
+    call: phase1
+    observe: {line: hung_up, distress: yes, callback: no_answer, carrier_address: none, type_code: DOMV}
+    expect: {status: decided, type_code: DOMV, location: tower}
+  - name: So does their word that no incident is needed
+    call: phase2
+    observe: {line: open, distress: yes, type_code: none}
+    expect: {status: decided, type_code: none, omits: [Enter an incident]}
+  - name: A TTY caller in distress is questioned
+    call: wireline
+    observe: {line: open, distress: yes, tty: yes}
+    expect: {type_code: WELCHK, says: [by TTY]}
