@@ -3,7 +3,9 @@ package config
 import (
 	"fmt"
 	"net"
+	"net/netip"
 	"os"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -14,6 +16,7 @@ import (
 	"spillway/internal/form"
 	"spillway/internal/lookup"
 	"spillway/internal/textfile"
+	"spillway/internal/words"
 )
 
 // checker finds the mistakes that take more than one value to see. It skips values that are unset
@@ -134,6 +137,8 @@ func (k checker) layout(key, name string) *ali.Layout {
 	return layout
 }
 
+var hostName = regexp.MustCompile(`^[\w-]+(\.[\w-]+)*\.?$`)
+
 func (k checker) http(settings *api.Settings) {
 	host, port, err := net.SplitHostPort(settings.Listen)
 	if _, badPort := strconv.ParseUint(port, 10, 16); err != nil || badPort != nil {
@@ -143,10 +148,22 @@ func (k checker) http(settings *api.Settings) {
 	if host == "" {
 		settings.Listen = "127.0.0.1:" + port
 	}
-	if !api.IsLoopback(settings.Listen) {
-		k.wrong("http.listen", "is %q, which would show callers' records to the network with no sign-in: write 127.0.0.1:%s", settings.Listen, port)
+	lacks := words.Join(" and ", words.If(!settings.SignIn, "no sign-in"), words.If(settings.TLS == nil, "no TLS"))
+	if !api.IsLoopback(settings.Listen) && lacks != "" {
+		mend := words.Join(", and ", words.If(!settings.SignIn, "set http.sign_in to true"), words.If(settings.TLS == nil, "give http.tls a certificate and a key"))
+		k.wrong("http.listen", "is %q, which would show callers' records to the network with %s: write 127.0.0.1:%s, or %s", settings.Listen, lacks, port, mend)
 	} else {
 		k.listen("http.listen", "tcp", settings.Listen)
+	}
+	if settings.TLS != nil && settings.TLS.Certificate != "" && settings.TLS.Key != "" {
+		if _, err := settings.TLS.Load(); err != nil {
+			k.wrong("http.tls", "cannot be used: %v", err)
+		}
+	}
+	for i, name := range settings.Hosts {
+		if _, err := netip.ParseAddr(strings.Trim(name, "[]")); err != nil && !hostName.MatchString(name) {
+			k.wrong(fmt.Sprintf("http.hosts[%d]", i), "is %q: write a name or an address alone, like spillway.psap.example", name)
+		}
 	}
 }
 

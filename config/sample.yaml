@@ -154,7 +154,10 @@ cad:
   # - {name: bus, type: nats, url: "nats://127.0.0.1:4222"}
 
 http:
-  listen: 127.0.0.1:8911      # default; loopback only
+  listen: 127.0.0.1:8911      # default; any address beyond loopback needs both sign_in and tls
+  sign_in: false              # default; true lets in only those whom "spillway user" has added
+  # tls: {certificate: console.pem, key: console.key}
+  # hosts: [spillway.psap.example]  # further names by which browsers reach it
 
 log:                          # to standard error, with no caller's number, name, place or words
   level: info                 # default; or debug, warn, error

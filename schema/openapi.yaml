@@ -13,18 +13,23 @@ info:
     Later releases may add routes, fields of any answer, and values to any string that has `examples`, which
     list all of this release's. Pass over what you do not know. The wording of errors and alarms is no contract.
 
-    The API listens on loopback, and has no log-in. The console is at `/`, and its files under `/console/`. Any other
-    path or method that is not listed here gets 404 or 405 in plain text.
+    The API needs no credentials unless the site sets `http.sign_in`, as it must beyond loopback. Then a GET needs
+    the role `viewer` and a POST `call_taker`, unless the route says otherwise. A person's `by` is their own name,
+    whatever the body says. A program's is the one that it gives, or else its token's name.
+
+    The console is at `/`, and its files under `/console/`. Any other path or method that is not listed here gets
+    404 or 405 in plain text.
 servers:
   - url: http://127.0.0.1:8911
     description: The default of `http.listen`.
-security: []
+security: [{session: []}, {token: []}, {}]
 tags:
   - {name: records, description: Read and follow calls.}
   - {name: control, description: Act on a call.}
   - {name: texts, description: Take text sessions.}
   - {name: advice, description: "The site's procedure."}
   - {name: outputs, description: Calls that a CAD has refused.}
+  - {name: access, description: "Signing in, and who did what."}
   - {name: daemon, description: Its health and its documents.}
 
 paths:
@@ -50,8 +55,10 @@ paths:
           description: A page of calls.
           content: {application/json: {schema: {$ref: "#/components/schemas/Calls"}}}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/export:
@@ -59,7 +66,7 @@ paths:
       operationId: exportCalls
       tags: [records]
       summary: Save every call that passes the filters, newest first
-      description: If the journal fails part way, the connection is broken off, so that the file does not look whole.
+      description: If the journal fails part way, the connection is broken off, so that the file does not look whole. With sign-in, it is for a supervisor.
       parameters:
         - $ref: "#/components/parameters/State"
         - $ref: "#/components/parameters/Kind"
@@ -78,7 +85,9 @@ paths:
             text/csv: {schema: {type: string}}
             application/geo+json: {schema: {type: object}}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}:
@@ -91,8 +100,10 @@ paths:
         "200":
           description: Its latest revision.
           content: {application/json: {schema: {$ref: "#/components/schemas/Record"}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/revisions:
@@ -109,8 +120,10 @@ paths:
           description: A page of revisions.
           content: {application/json: {schema: {$ref: "#/components/schemas/Revisions"}}}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/events:
@@ -123,7 +136,7 @@ paths:
         order. With no id to resume from, the stream starts with the next revision. With one that is past the
         journal's last, it starts with the journal's first.
 
-        A quiet stream gets a comment every 15 s. One that is not read for 30 s is closed, and loses nothing if it resumes.
+        A stream ends when its user signs out or is changed. A quiet one gets a comment every 15 s. One that is not read for 30 s is closed, and loses nothing if it resumes.
       parameters:
         - {name: Last-Event-ID, in: header, description: The id of the last event that the client has., schema: {type: string, pattern: "^[0-9]+$"}}
         - {name: after, in: query, description: "The same, for a first request from a browser. The header wins.", schema: {type: string, pattern: "^[0-9]+$"}}
@@ -138,7 +151,9 @@ paths:
                 data: {"schema":1,"id":"5f0c7a52-6d1e-4b8a-9c33-0e7d2b1a4f60","revision":1,"state":"ringing","abandoned":false,"test":false,"kind":"wireless","caller":{"callback":"3035550175","can_call_back":true}}
 
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "503":
           description: 256 streams are open already.
           content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
@@ -152,9 +167,11 @@ paths:
       parameters: [$ref: "#/components/parameters/Call"]
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/crash-data:
@@ -166,9 +183,11 @@ paths:
       parameters: [$ref: "#/components/parameters/Call"]
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/messages:
@@ -194,10 +213,12 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/tty-query:
@@ -209,9 +230,11 @@ paths:
       parameters: [$ref: "#/components/parameters/Call"]
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/case-number:
@@ -235,9 +258,11 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/parties:
@@ -262,10 +287,12 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/transfer:
@@ -294,10 +321,12 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/hold:
@@ -309,9 +338,11 @@ paths:
       parameters: [$ref: "#/components/parameters/Call"]
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/resume:
@@ -323,9 +354,11 @@ paths:
       parameters: [$ref: "#/components/parameters/Call"]
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/release:
@@ -349,10 +382,12 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/callback:
@@ -378,10 +413,12 @@ paths:
           description: The desk is being rung.
           content: {application/json: {schema: {$ref: "#/components/schemas/CallBack"}}}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/observations:
@@ -405,9 +442,11 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/procedure:
@@ -434,7 +473,9 @@ paths:
                       type: object
                       required: [name, label]
                       properties: {name: {type: string}, label: {type: string}, values: {type: array, items: {type: string}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/sign-on:
     post:
@@ -450,22 +491,24 @@ paths:
               type: object
               additionalProperties: false
               properties:
-                name: {type: string, minLength: 1, maxLength: 64, description: "The call taker's, in any letter case."}
-                supervisor: {type: boolean, description: May take a session from its owner.}
+                name: {type: string, minLength: 1, maxLength: 64, description: "The call taker's, in any letter case. A person who is signed in signs on as themselves."}
+                supervisor: {type: boolean, description: "May take a session from its owner. With sign-in, a person's role decides, and a program must be a supervisor to ask it."}
             example: {name: Ana}
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/sign-off:
     post:
       operationId: signOff
       tags: [texts]
       summary: Sign one off
-      description: Their sessions wait to be claimed again.
+      description: Their sessions wait to be claimed again. A person who is signed in signs themselves off, unless they are a supervisor and name another.
       requestBody:
         required: true
         content:
@@ -479,9 +522,11 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/text:
     get:
@@ -501,7 +546,9 @@ paths:
                   takers: {type: array, description: Who is signed on., items: {type: object, properties: {name: {type: string}, supervisor: {type: boolean}}}}
                   presets: {type: array, description: The messages that can be sent by name., items: {type: object, properties: {name: {type: string}, text: {type: string}}}}
                   agencies: {type: array, description: To whom a session can be transferred., items: {type: object, properties: {name: {type: string}, contact: {type: string}}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/calls/{id}/claim:
     post:
@@ -524,10 +571,12 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/watch:
@@ -551,10 +600,12 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/locate:
@@ -566,9 +617,11 @@ paths:
       parameters: [$ref: "#/components/parameters/Call"]
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/confirm-transfer:
@@ -592,10 +645,12 @@ paths:
       responses:
         "202": {$ref: "#/components/responses/Accepted"}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/text:
@@ -622,10 +677,12 @@ paths:
           description: The message is being sent.
           content: {application/json: {schema: {$ref: "#/components/schemas/CallBack"}}}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/calls/{id}/transcript:
@@ -639,8 +696,10 @@ paths:
         "200":
           description: The transcript.
           content: {"text/plain; charset=utf-8": {schema: {type: string}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 
   /v1/map:
@@ -658,7 +717,9 @@ paths:
           description: What is there.
           content: {application/json: {schema: {$ref: "#/components/schemas/Sketch"}}}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/links/{name}/frames:
     get:
@@ -671,8 +732,10 @@ paths:
         "200":
           description: The frames and the bytes.
           content: {application/json: {schema: {$ref: "#/components/schemas/LinkView"}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/outputs/{name}/set-aside:
     get:
@@ -685,15 +748,17 @@ paths:
         "200":
           description: The calls, oldest first.
           content: {application/json: {schema: {$ref: "#/components/schemas/SetAsideCalls"}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/outputs/{name}/resend:
     post:
       operationId: resend
       tags: [outputs]
       summary: Send again what is set aside
-      description: Each call goes again from the revision that was refused. If no such call is set aside, the answer is 409.
+      description: Each call goes again from the revision that was refused. If no such call is set aside, the answer is 409. With sign-in, it is for a supervisor.
       parameters: [$ref: "#/components/parameters/Output"]
       requestBody:
         content:
@@ -709,10 +774,79 @@ paths:
           description: It is under way. A call leaves the list when the CAD has taken it.
           content: {application/json: {schema: {$ref: "#/components/schemas/Accepted"}}}
         "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "404": {$ref: "#/components/responses/NotFound"}
         "409": {$ref: "#/components/responses/Conflict"}
         "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
+
+  /v1/session:
+    get:
+      operationId: getSession
+      tags: [access]
+      summary: Learn whether sign-in is needed, and who is signed in
+      security: [{}, {session: []}, {token: []}]
+      responses:
+        "200": {$ref: "#/components/responses/Session"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+    post:
+      operationId: signIn
+      tags: [access]
+      summary: Sign a person in
+      description: It sets the session's cookie. A session outlives a restart, and ends after 12 hours without use. Where sign-in is off, it does nothing.
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              additionalProperties: false
+              required: [name, password]
+              properties:
+                name: {type: string, description: In any letter case.}
+                password: {type: string, description: As it was set.}
+            example: {name: Ana, password: blue heron at dusk}
+      responses:
+        "200": {$ref: "#/components/responses/Session"}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "413": {$ref: "#/components/responses/TooLarge"}
+        "429": {$ref: "#/components/responses/TooSoon"}
+    delete:
+      operationId: signOut
+      tags: [access]
+      summary: End this session, and its streams
+      description: It does not sign the user off from texts.
+      security: [{}, {session: []}]
+      responses:
+        "200": {$ref: "#/components/responses/Session"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+
+  /v1/audit:
+    get:
+      operationId: listAudit
+      tags: [access]
+      summary: List who did or exported what, newest first
+      description: A page reads 16 MB of the trail at most, so it may be short and still have a `next`. With sign-in, it is for a supervisor.
+      parameters:
+        - {name: since, in: query, description: At or after., schema: {type: string, format: date-time}}
+        - {name: until, in: query, description: Before., schema: {type: string, format: date-time}}
+        - {name: name, in: query, description: "An entry's `who` or `by`, in any letter case.", schema: {type: string}}
+        - {name: call, in: query, description: A call's id., schema: {type: string}}
+        - {name: before, in: query, description: "A place in the trail, as `next` gives it.", schema: {type: integer, minimum: 1}}
+        - $ref: "#/components/parameters/Limit"
+      responses:
+        "200":
+          description: A page of entries.
+          content: {application/json: {schema: {$ref: "#/components/schemas/AuditEntries"}}}
+        "400": {$ref: "#/components/responses/Malformed"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
+        "500": {$ref: "#/components/responses/Failed"}
 
   /v1/status:
     get:
@@ -723,13 +857,16 @@ paths:
         "200":
           description: How the daemon stands.
           content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /healthz:
     get:
       operationId: getHealth
       tags: [daemon]
       summary: Learn whether the daemon has started, and whether anything is wrong
+      security: [{}, {session: []}, {token: []}]
       responses:
         "200":
           description: All listeners are up. An alarm does not change the status code, since calls still flow.
@@ -745,7 +882,9 @@ paths:
         "200":
           description: JSON Schema 2020-12.
           content: {application/schema+json: {schema: {type: object}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
   /v1/openapi.yaml:
     get:
@@ -756,9 +895,15 @@ paths:
         "200":
           description: OpenAPI 3.1.
           content: {application/yaml: {schema: {type: string}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
 
 components:
+  securitySchemes:
+    session: {type: apiKey, in: cookie, name: __Host-spillway, description: "A person's, from `POST /v1/session`. Without TLS its name is `spillway`."}
+    token: {type: http, scheme: bearer, description: "A program's, from `spillway user token`."}
+
   parameters:
     Call: {name: id, in: path, required: true, description: The record's `id`., schema: {type: string}}
     Output: {name: name, in: path, required: true, description: The output's `name` in the configuration., schema: {type: string}}
@@ -779,8 +924,18 @@ components:
     Malformed:
       description: A parameter or the body is wrong.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    Session:
+      description: How this client now stands.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Session"}}}
+    Unauthorised:
+      description: Sign-in is on, and the credentials are missing, wrong or no longer good.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+    TooSoon:
+      description: There have been too many wrong passwords or tokens. A right token never gets this.
+      headers: {Retry-After: {description: The seconds to wait., schema: {type: integer}}}
+      content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
     Forbidden:
-      description: The `Host` header is not loopback, or a POST came from another site's page.
+      description: The user's role is too small, the `Host` header is not this server's, or a change came from another site's page.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
     NotFound:
       description: There is no such call, link or output.
@@ -792,7 +947,7 @@ components:
       description: The body or its text is too long.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
     Failed:
-      description: The journal cannot be read.
+      description: The journal or the audit trail cannot be read.
       content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
 
   schemas:
@@ -884,12 +1039,43 @@ components:
       required: [error]
       properties:
         error: {type: string, description: A sentence for a person.}
+    Session:
+      type: object
+      required: [sign_in]
+      properties:
+        sign_in: {type: boolean, description: Whether the site asks for credentials.}
+        user:
+          type: object
+          description: Only if the request's credentials are good.
+          required: [name, role]
+          properties: {name: {type: string}, role: {type: string, examples: [viewer, call_taker, supervisor]}}
+    AuditEntries:
+      type: object
+      required: [entries]
+      properties:
+        entries: {type: array, items: {$ref: "#/components/schemas/AuditEntry"}, description: Newest first.}
+        next: {type: string, description: "The path and query of the next page, if there is one."}
+    AuditEntry:
+      type: object
+      required: [at, action, outcome]
+      properties:
+        at: {type: string, format: date-time, description: When.}
+        who: {type: string, description: "The user. Without sign-in it is the `by` that was given, and for a command the operating system's user."}
+        role: {type: string, description: Only of a user whose credentials were good.}
+        by: {type: string, description: "The person for whom a program acted, or who ran a command through sudo."}
+        address: {type: string, description: Of the client. A command has none.}
+        action: {type: string, description: "The last part of the route, `sign-in`, `sign-out`, or a command such as `spillway export`."}
+        call: {type: string, description: The call's id.}
+        detail: {type: string, description: "For a person: an export's filters, or where a transfer went. It is never a message."}
+        outcome: {type: string, examples: [done, refused, failed], description: An export is done once it has begun.}
+        status: {type: integer, description: Of the HTTP answer.}
+        count: {type: integer, description: "How many were left out, for `more refusals` and `entries lost`."}
     Health:
       type: object
-      required: [status, alarms]
+      required: [status]
       properties:
         status: {type: string, enum: [ok, alarm], description: Whether any alarm stands.}
-        alarms: {type: array, items: {$ref: "#/components/schemas/Alarm"}, description: By subject.}
+        alarms: {type: array, items: {$ref: "#/components/schemas/Alarm"}, description: "By subject. With sign-in, only for a client with credentials."}
     Status:
       type: object
       required: [links, outputs, alarms]

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"spillway/config"
+	"spillway/internal/access/audit"
 	"spillway/internal/cad"
 	"spillway/internal/call"
 	"spillway/internal/conform"
@@ -31,7 +32,7 @@ func typeFaults(t *testing.T, contract *conform.Contract) []string {
 	c.compare(reflect.TypeFor[call.Record](), conform.RecordFile)
 	for name, typ := range map[string]reflect.Type{
 		"Alarm": reflect.TypeFor[health.Alarm](), "LinkStatus": reflect.TypeFor[health.LinkStatus](), "PositionStatus": reflect.TypeFor[sip.Desk](),
-		"OutputStatus": reflect.TypeFor[cad.Status](), "SetAside": reflect.TypeFor[cad.SetAside](),
+		"OutputStatus": reflect.TypeFor[cad.Status](), "SetAside": reflect.TypeFor[cad.SetAside](), "AuditEntry": reflect.TypeFor[audit.Entry](),
 	} {
 		c.compare(typ, conform.OpenAPIFile, "components", "schemas", name)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"spillway/internal/export"
 	"spillway/internal/journal"
+	"spillway/internal/words"
 )
 
 type captureFlags struct {
@@ -73,6 +74,7 @@ func (f *captureFlags) run(cmd *cobra.Command) error {
 	}
 	defer inputs.Close() //nolint:errcheck // it was only read
 
+	f.enter(cmd, c, "link="+link.Name, words.If(f.Anonymise, "anonymised"))
 	return f.write(cmd, inputs, func(out io.Writer) (string, error) {
 		size, err := export.Copy(ctx, out, inputs, f.Options)
 		return fmt.Sprintf("%d bytes from link %s", size, link.Name), err

@@ -54,6 +54,7 @@ func (f *exportFlags) run(cmd *cobra.Command) error {
 	}
 	defer calls.Close() //nolint:errcheck // it was only read
 
+	f.enter(cmd, c, "format="+f.form.name)
 	return f.write(cmd, calls, func(out io.Writer) (string, error) {
 		count, err := export.Calls(ctx, out, calls, f.form.format(c))
 		if count == 1 {

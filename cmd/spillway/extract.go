@@ -10,8 +10,11 @@ import (
 	"github.com/mattn/go-isatty"
 	"github.com/spf13/cobra"
 
+	"spillway/config"
+	"spillway/internal/access/audit"
 	"spillway/internal/export"
 	"spillway/internal/progress"
+	"spillway/internal/words"
 )
 
 const timeHelp = "A TIME is like 2026-03-09T14:30 or 2026-03-09 in this machine's zone, RFC 3339, or like 2h for that long ago."
@@ -23,10 +26,14 @@ type extractFlags struct {
 }
 
 func (f *extractFlags) add(cmd *cobra.Command) {
+	f.addPeriod(cmd)
+	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`")
+}
+
+func (f *extractFlags) addPeriod(cmd *cobra.Command) {
 	f.config.add(cmd)
 	cmd.Flags().StringVar(&f.since, "since", "", "start at this `TIME` (also --from)")
 	cmd.Flags().StringVar(&f.until, "until", "", "stop before this `TIME` (also --to)")
-	cmd.Flags().StringVarP(&f.output, "output", "o", "", "write to `FILE`")
 	alias(cmd, "from", "since")
 	alias(cmd, "to", "until")
 }
@@ -52,6 +59,12 @@ func (f *extractFlags) period() (since, until time.Time, err error) {
 }
 
 func (f *extractFlags) toStdout() bool { return f.output == "" || f.output == "-" }
+
+// enter notes an export in the audit trail before it begins, since a closed pipe ends the process.
+func (f *extractFlags) enter(cmd *cobra.Command, c *config.Config, details ...string) {
+	details = append(details, words.If(f.since != "", "since="+f.since), words.If(f.until != "", "until="+f.until), words.If(!f.toStdout(), "output="+f.output))
+	noteInTrail(cmd, c, audit.Entry{Detail: words.Join(", ", details...)})
+}
 
 type measured interface {
 	Done() int64

@@ -30,8 +30,8 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("spillway {{.Version}}\n")
-	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), configCommand(), procedureCommand(),
-		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), captureCommand())
+	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), notingUsers(configCommand()), procedureCommand(),
+		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), captureCommand(), userCommand(), auditCommand())
 	return root
 }
 

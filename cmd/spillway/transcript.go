@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"spillway/config"
+	"spillway/internal/access/audit"
 	"spillway/internal/call"
 	"spillway/internal/journal"
 	"spillway/internal/show"
@@ -28,6 +29,7 @@ func transcriptCommand() *cobra.Command {
 			}
 			r, err := storedRecord(cmd, c, ids[0])
 			if err == nil {
+				noteInTrail(cmd, c, audit.Entry{Call: r.ID})
 				_, err = fmt.Fprint(cmd.OutOrStdout(), show.Transcript(r, time.Local))
 			}
 			return err

@@ -32,9 +32,10 @@ func (c calls) observe(r *http.Request) (any, error) {
 		return nil, err
 	}
 	by, _ := body["by"].(string)
-	if given := body["by"] != nil && body["by"] != ""; given && !isName(by) {
+	if given := body["by"] != nil && body["by"] != ""; given && !isName(by) && !visitOf(r).isPerson() {
 		return nil, malformed("by is not a name", example)
 	}
+	by = actor(r, by)
 	if delete(body, "by"); len(body) == 0 {
 		return nil, malformed("it has no observation", example)
 	}
@@ -54,5 +55,6 @@ func (c calls) observe(r *http.Request) (any, error) {
 		}
 		values[key] = value
 	}
+	visitOf(r).detail(slices.Sorted(maps.Keys(values))...) // a value may be what the caller said
 	return c.note(r, func(id string) error { return c.actions.Observe(id, by, values) })
 }

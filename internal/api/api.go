@@ -4,22 +4,17 @@ package api
 import (
 	"context"
 	"encoding/json"
-	"net"
+	"errors"
 	"net/http"
-	"net/netip"
-	"strings"
+	"strconv"
 
+	"spillway/internal/access"
 	"spillway/internal/cad"
 	"spillway/internal/console"
 	"spillway/internal/health"
 	"spillway/internal/journal"
 	"spillway/schema"
 )
-
-// Settings say where the API listens.
-type Settings struct {
-	Listen string `key:"listen" default:"127.0.0.1:8911"`
-}
 
 // Store is where the records are.
 type Store interface {
@@ -30,79 +25,62 @@ type Store interface {
 	After(ctx context.Context, seq int64) ([]journal.Revision, <-chan struct{}, error)
 }
 
-// New returns the handler of every route.
-func New(store Store, actions Actions, board *health.Board, couriers []*cad.Courier) http.Handler {
-	mux := http.NewServeMux()
+// New returns the handler of every route. Each has the least role that may use it.
+func New(store Store, actions Actions, board *health.Board, couriers []*cad.Courier, who Access) http.Handler {
+	mux := &guard{Access: who, mux: http.NewServeMux(), doors: map[string]*door{}}
 	calls := calls{store, actions}
-	mux.Handle("GET /v1/calls", route(calls.list))
-	mux.Handle("GET /v1/calls/{id}", route(calls.get))
-	mux.Handle("GET /v1/calls/{id}/revisions", route(calls.revisions))
-	mux.Handle("POST /v1/calls/{id}/rebid", calls.action(actions.Rebid))
-	mux.Handle("POST /v1/calls/{id}/messages", route(calls.message))
-	mux.Handle("POST /v1/calls/{id}/tty-query", calls.action(actions.QueryTTY))
-	mux.Handle("POST /v1/calls/{id}/crash-data", calls.action(actions.RequestCrashData))
-	mux.Handle("POST /v1/calls/{id}/case-number", route(calls.caseNumber))
-	mux.Handle("POST /v1/calls/{id}/callback", route(calls.callBack))
-	mux.Handle("POST /v1/calls/{id}/parties", route(calls.addParty))
-	mux.Handle("POST /v1/calls/{id}/transfer", route(calls.transfer))
-	mux.Handle("POST /v1/calls/{id}/hold", calls.action(func(id string) error { return actions.Hold(id, true) }))
-	mux.Handle("POST /v1/calls/{id}/resume", calls.action(func(id string) error { return actions.Hold(id, false) }))
-	mux.Handle("POST /v1/calls/{id}/release", route(calls.release))
-	mux.Handle("POST /v1/calls/{id}/claim", route(calls.claim))
-	mux.Handle("POST /v1/calls/{id}/watch", route(calls.watch))
-	mux.Handle("POST /v1/calls/{id}/locate", calls.action(actions.Locate))
-	mux.Handle("POST /v1/calls/{id}/confirm-transfer", route(calls.confirmTransfer))
-	mux.Handle("POST /v1/calls/{id}/text", route(calls.startText))
-	mux.Handle("GET /v1/calls/{id}/transcript", http.HandlerFunc(calls.transcript))
-	mux.Handle("POST /v1/calls/{id}/observations", route(calls.observe))
-	mux.Handle("GET /v1/procedure", route(calls.procedure))
-	mux.Handle("GET /v1/export", http.HandlerFunc(calls.export))
-	mux.Handle("GET /v1/map", route(calls.sketch))
-	mux.Handle("GET /v1/links/{name}/frames", route(calls.frames))
-	mux.Handle("GET /v1/text", route(func(*http.Request) (any, error) { return actions.TextDesk(), nil }))
-	mux.Handle("POST /v1/sign-on", route(calls.signOn))
-	mux.Handle("POST /v1/sign-off", route(calls.signOff))
-	mux.Handle("GET /v1/events", events{store, make(chan struct{}, maxStreams)})
-	mux.Handle("GET /v1/outputs/{name}/set-aside", route(outputs(couriers).setAside))
-	mux.Handle("POST /v1/outputs/{name}/resend", route(outputs(couriers).resend))
-	mux.Handle("GET /v1/schema.json", document{"application/schema+json", schema.Record})
-	mux.Handle("GET /v1/openapi.yaml", document{"application/yaml", schema.OpenAPI})
-	mux.Handle("GET /v1/status", route(func(*http.Request) (any, error) { return board.Status(), nil }))
-	mux.Handle("GET /healthz", route(func(*http.Request) (any, error) {
+	mux.Handle("GET /v1/calls", access.Viewer, route(calls.list))
+	mux.Handle("GET /v1/calls/{id}", access.Viewer, route(calls.get))
+	mux.Handle("GET /v1/calls/{id}/revisions", access.Viewer, route(calls.revisions))
+	mux.Handle("POST /v1/calls/{id}/rebid", access.CallTaker, calls.action(actions.Rebid))
+	mux.Handle("POST /v1/calls/{id}/messages", access.CallTaker, route(calls.message))
+	mux.Handle("POST /v1/calls/{id}/tty-query", access.CallTaker, calls.action(actions.QueryTTY))
+	mux.Handle("POST /v1/calls/{id}/crash-data", access.CallTaker, calls.action(actions.RequestCrashData))
+	mux.Handle("POST /v1/calls/{id}/case-number", access.CallTaker, route(calls.caseNumber))
+	mux.Handle("POST /v1/calls/{id}/callback", access.CallTaker, route(calls.callBack))
+	mux.Handle("POST /v1/calls/{id}/parties", access.CallTaker, route(calls.addParty))
+	mux.Handle("POST /v1/calls/{id}/transfer", access.CallTaker, route(calls.transfer))
+	mux.Handle("POST /v1/calls/{id}/hold", access.CallTaker, calls.action(func(id string) error { return actions.Hold(id, true) }))
+	mux.Handle("POST /v1/calls/{id}/resume", access.CallTaker, calls.action(func(id string) error { return actions.Hold(id, false) }))
+	mux.Handle("POST /v1/calls/{id}/release", access.CallTaker, route(calls.release))
+	mux.Handle("POST /v1/calls/{id}/claim", access.CallTaker, route(calls.claim))
+	mux.Handle("POST /v1/calls/{id}/watch", access.CallTaker, route(calls.watch))
+	mux.Handle("POST /v1/calls/{id}/locate", access.CallTaker, calls.action(actions.Locate))
+	mux.Handle("POST /v1/calls/{id}/confirm-transfer", access.CallTaker, route(calls.confirmTransfer))
+	mux.Handle("POST /v1/calls/{id}/text", access.CallTaker, route(calls.startText))
+	mux.Handle("GET /v1/calls/{id}/transcript", access.Viewer, http.HandlerFunc(calls.transcript)).auditAs("transcript")
+	mux.Handle("POST /v1/calls/{id}/observations", access.CallTaker, route(calls.observe))
+	mux.Handle("GET /v1/procedure", access.Viewer, route(calls.procedure))
+	mux.Handle("GET /v1/export", access.Supervisor, http.HandlerFunc(calls.export)).auditAs("export")
+	mux.Handle("GET /v1/map", access.Viewer, route(calls.sketch))
+	mux.Handle("GET /v1/links/{name}/frames", access.Viewer, route(calls.frames))
+	mux.Handle("GET /v1/text", access.Viewer, route(func(*http.Request) (any, error) { return actions.TextDesk(), nil }))
+	mux.Handle("POST /v1/sign-on", access.CallTaker, route(calls.signOn))
+	mux.Handle("POST /v1/sign-off", access.CallTaker, route(calls.signOff))
+	mux.Handle("GET /v1/events", access.Viewer, events{store, make(chan struct{}, maxStreams)})
+	mux.Handle("GET /v1/outputs/{name}/set-aside", access.Viewer, route(outputs(couriers).setAside))
+	mux.Handle("POST /v1/outputs/{name}/resend", access.Supervisor, route(outputs(couriers).resend))
+	mux.Handle("GET /v1/schema.json", access.Viewer, document{"application/schema+json", schema.Record})
+	mux.Handle("GET /v1/openapi.yaml", access.Viewer, document{"application/yaml", schema.OpenAPI})
+	mux.Handle("GET /v1/status", access.Viewer, route(func(*http.Request) (any, error) { return board.Status(), nil }))
+	mux.Handle("GET /v1/audit", access.Supervisor, route(mux.audit))
+	mux.Handle("GET /v1/session", anyone, route(mux.session))
+	mux.Handle("POST /v1/session", anyone, http.HandlerFunc(mux.signIn)).auditAs("sign-in")
+	mux.Handle("DELETE /v1/session", anyone, http.HandlerFunc(mux.signOut)).auditAs("sign-out")
+	mux.Handle("GET /healthz", anyone, route(func(r *http.Request) (any, error) {
 		status, alarms := "ok", board.Alarms()
 		if len(alarms) > 0 {
 			status = "alarm"
 		}
+		if v := visitOf(r); v.signIn && !v.isSignedIn() {
+			return map[string]any{"status": status}, nil
+		}
 		return map[string]any{"status": status, "alarms": alarms}, nil
 	}))
 	for _, page := range []string{"GET /{$}", "GET /console/{file}"} {
-		mux.Handle(page, console.Handler())
+		mux.Handle(page, anyone, console.Handler())
 	}
-	sameOrigin := http.NewCrossOriginProtection()
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		w.Header().Set("Cache-Control", "no-store")
-		w.Header().Set("X-Content-Type-Options", "nosniff")
-		// A web page could otherwise read callers' records by pointing its own name at loopback.
-		if !IsLoopback(r.Host) {
-			reply(w, http.StatusForbidden, failure{"use localhost or a loopback address as the host"})
-			return
-		}
-		if err := sameOrigin.Check(r); err != nil {
-			reply(w, http.StatusForbidden, failure{"another site's page may not act on calls"})
-			return
-		}
-		mux.ServeHTTP(w, r)
-	})
-}
-
-// IsLoopback reports whether a host, with or without a port, names this machine alone.
-func IsLoopback(hostPort string) bool {
-	host, _, err := net.SplitHostPort(hostPort)
-	if err != nil {
-		host = strings.Trim(hostPort, "[]")
-	}
-	addr, err := netip.ParseAddr(host)
-	return err == nil && addr.IsLoopback() || strings.EqualFold(host, "localhost")
+	return mux
 }
 
 // route is a handler that returns the body of its answer.
@@ -122,8 +100,15 @@ type failure struct {
 
 func (handle route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, err := handle(r)
+	wait, tooSoon := errors.AsType[access.Wait](err)
 	switch refused, byClient := err.(refusal); { //nolint:errorlint // a refusal is never wrapped
+	case tooSoon:
+		w.Header().Set("Retry-After", strconv.Itoa(wait.Seconds()))
+		reply(w, http.StatusTooManyRequests, failure{wait.Error()})
 	case byClient:
+		if refused.status == http.StatusUnauthorized {
+			w.Header().Set("WWW-Authenticate", `Bearer realm="Spillway"`)
+		}
 		reply(w, refused.status, failure{refused.reason})
 	case err != nil:
 		reply(w, http.StatusInternalServerError, failure{err.Error()})

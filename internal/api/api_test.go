@@ -12,6 +12,7 @@ import (
 	"testing"
 	"time"
 
+	"spillway/internal/access/audit"
 	"spillway/internal/call"
 	"spillway/internal/health"
 	"spillway/internal/journal"
@@ -39,7 +40,9 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 		t.Fatal(err)
 	}
 	board := health.NewBoard(slog.New(slog.DiscardHandler))
-	return New(j, onlyFirst{}, board, nil), board
+	trail := audit.Open(t.TempDir(), func(error) {})
+	t.Cleanup(trail.Close)
+	return New(j, onlyFirst{}, board, nil, Access{Settings: Settings{Listen: "127.0.0.1:8911"}, Trail: trail}), board
 }
 
 // onlyFirst can act on call 1 alone.

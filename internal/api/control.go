@@ -8,6 +8,8 @@ import (
 	"io"
 	"net/http"
 	"strings"
+
+	"spillway/internal/words"
 )
 
 const (
@@ -83,6 +85,7 @@ func (c calls) callBack(r *http.Request) (any, error) {
 	if to := cmp.Or(body.To, "caller"); to != "caller" && to != "vehicle" {
 		return nil, malformed("to is caller or vehicle", example)
 	}
+	visitOf(r).detail(labelled("to", body.To), labelled("position", body.Position), words.If(body.Confirm, "confirmed although unsafe"))
 	return c.begin(r, func(id string) (string, error) {
 		return c.actions.CallBack(id, body.Position, body.To == "vehicle", body.Confirm)
 	})
@@ -110,6 +113,7 @@ func (c calls) addParty(r *http.Request) (any, error) {
 	case to == "":
 		return nil, malformed("it does not say whom to add", example)
 	default:
+		visitOf(r).detail("to "+to, words.If(body.ListenOnly, "listen only"))
 		return c.act(r, func(id string) error { return c.actions.AddParty(id, to, body.ListenOnly) })
 	}
 }
@@ -128,7 +132,8 @@ func (c calls) transfer(r *http.Request) (any, error) {
 	case method != "conference" && method != "refer":
 		return nil, malformed("method is conference or refer", example)
 	default:
-		return c.act(r, func(id string) error { return c.actions.Transfer(id, body.By, to, method == "refer") })
+		visitOf(r).detail("to "+to, method)
+		return c.act(r, func(id string) error { return c.actions.Transfer(id, actor(r, body.By), to, method == "refer") })
 	}
 }
 
@@ -144,6 +149,9 @@ func (c calls) release(r *http.Request) (any, error) {
 		return nil, err
 	case !isMark(body.Mark):
 		return nil, malformed("mark is accidental or test", example)
+	case body.Party != nil:
+		visitOf(r).detail(fmt.Sprint("party ", *body.Party))
 	}
-	return c.act(r, func(id string) error { return c.actions.Release(id, body.By, body.Mark, body.Party) })
+	visitOf(r).detail(body.Mark)
+	return c.act(r, func(id string) error { return c.actions.Release(id, actor(r, body.By), body.Mark, body.Party) })
 }

@@ -33,5 +33,8 @@ func (o outputs) resend(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	v := visitOf(r)
+	v.entry.Call = body.ID
+	v.detail("to " + courier.Name())
 	return conflict(courier.Resend(body.ID))
 }

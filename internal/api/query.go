@@ -36,6 +36,14 @@ func newQuery(r *http.Request, known ...string) *query {
 	return q
 }
 
+// inWords keeps each value short, so that a long one cannot push another out of the audit trail.
+func (q *query) inWords() (parameters []string) {
+	for _, name := range slices.Sorted(maps.Keys(q.Values)) {
+		parameters = append(parameters, fmt.Sprintf("%s=%.*s", name, maxQuery, q.Get(name)))
+	}
+	return parameters
+}
+
 func (q *query) refuse(format string, args ...any) {
 	if q.err == nil {
 		q.err = refusal{http.StatusBadRequest, fmt.Sprintf(format, args...)}

@@ -150,6 +150,7 @@ var exports = map[string]struct {
 // export writes every call that a search finds, newest first.
 func (c calls) export(w http.ResponseWriter, r *http.Request) {
 	q := newQuery(r, "state", "kind", "position", "callback", "callback_due", "words", "since", "until", "format")
+	visitOf(r).detail(q.inWords()...)
 	name := cmp.Or(oneOf(q, "format", "jsonl", "csv", "geojson"), "jsonl")
 	s, err := c.searchOf(r, q)
 	var found []journal.Revision

@@ -75,7 +75,8 @@ func TestSearch(t *testing.T) {
 
 	for query, lines := range map[string]int{"format=csv&words=fire": 4, "": maxScan + 2000, "words=flood&format=csv": 1} {
 		w := httptest.NewRecorder()
-		if c.export(w, httptest.NewRequest("GET", "/v1/export?"+query, nil)); strings.Count(w.Body.String(), "\n") != lines {
+		ctx := context.WithValue(t.Context(), visitKey{}, &visit{})
+		if c.export(w, httptest.NewRequestWithContext(ctx, "GET", "/v1/export?"+query, nil)); strings.Count(w.Body.String(), "\n") != lines {
 			t.Errorf("the export of %q has %d lines, want %d", query, strings.Count(w.Body.String(), "\n"), lines)
 		}
 	}

@@ -11,8 +11,10 @@ import (
 	"unicode"
 	"unicode/utf8"
 
+	"spillway/internal/access"
 	"spillway/internal/call"
 	"spillway/internal/show"
+	"spillway/internal/words"
 )
 
 const (
@@ -55,11 +57,21 @@ func (c calls) signOn(r *http.Request) (any, error) {
 		Name       string
 		Supervisor bool
 	}](r, example)
-	switch name := strings.TrimSpace(body.Name); {
+	v := visitOf(r)
+	if v.isPerson() {
+		body.Supervisor = v.user.Role == access.Supervisor
+	}
+	switch name := actor(r, strings.TrimSpace(body.Name)); {
 	case err != nil:
 		return nil, err
 	case !isName(name):
 		return nil, malformed(fmt.Sprintf("a name is one line of 1 to %d characters", maxName), example)
+	case body.Supervisor:
+		v.detail("as a supervisor")
+		if err := v.needs(access.Supervisor, "sign a supervisor on"); err != nil {
+			return nil, err
+		}
+		fallthrough
 	default:
 		return conflict(c.actions.SignOn(name, body.Supervisor))
 	}
@@ -70,7 +82,13 @@ func (c calls) signOff(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return conflict(c.actions.SignOff(strings.TrimSpace(body.Name)))
+	v, name := visitOf(r), strings.TrimSpace(body.Name)
+	if v.isPerson() && v.user.Role == access.Supervisor && name != "" {
+		v.detail("of " + name)
+	} else {
+		name = actor(r, name)
+	}
+	return conflict(c.actions.SignOff(name))
 }
 
 func (c calls) textOf(by, typed, preset string) (string, error) {
@@ -101,10 +119,12 @@ func (c calls) message(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	body.By = actor(r, body.By)
 	text, err := c.textOf(body.By, body.Text, body.Preset)
 	if err != nil {
 		return nil, err
 	}
+	visitOf(r).detail(words.If(body.Private, "private"))
 	return c.act(r, func(id string) error { return c.actions.Say(id, body.By, text, body.Private) })
 }
 
@@ -113,6 +133,7 @@ func (c calls) startText(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
+	body.By = actor(r, body.By)
 	text, err := c.textOf(body.By, body.Text, body.Preset)
 	if err != nil {
 		return nil, err
@@ -128,7 +149,14 @@ func (c calls) claim(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.act(r, func(id string) error { return c.actions.Claim(id, body.By, body.TakeOver) })
+	v, by := visitOf(r), actor(r, body.By)
+	if body.TakeOver {
+		v.detail("take over")
+		if err := v.needs(access.Supervisor, "take over a session"); err != nil {
+			return nil, err
+		}
+	}
+	return c.act(r, func(id string) error { return c.actions.Claim(id, by, body.TakeOver) })
 }
 
 func (c calls) watch(r *http.Request) (any, error) {
@@ -139,7 +167,8 @@ func (c calls) watch(r *http.Request) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	return c.act(r, func(id string) error { return c.actions.Watch(id, body.By, !body.Stop) })
+	visitOf(r).detail(words.If(body.Stop, "stop"))
+	return c.act(r, func(id string) error { return c.actions.Watch(id, actor(r, body.By), !body.Stop) })
 }
 
 func (c calls) confirmTransfer(r *http.Request) (any, error) {
@@ -154,7 +183,8 @@ func (c calls) confirmTransfer(r *http.Request) (any, error) {
 	case body.Received == nil:
 		return nil, malformed("it does not say whether the other agency has the session", example)
 	}
-	return c.act(r, func(id string) error { return c.actions.ConfirmTransfer(id, body.By, *body.Received) })
+	visitOf(r).detail(words.If(!*body.Received, "not received"))
+	return c.act(r, func(id string) error { return c.actions.ConfirmTransfer(id, actor(r, body.By), *body.Received) })
 }
 
 func isMark(mark string) bool { return slices.Contains([]string{"", "accidental", "test"}, mark) }

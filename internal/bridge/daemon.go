@@ -10,15 +10,12 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net"
-	"net/http"
 	"slices"
 	"sync"
 	"time"
 
 	"spillway/config"
 	"spillway/internal/adviser"
-	"spillway/internal/api"
 	"spillway/internal/cad"
 	"spillway/internal/call"
 	"spillway/internal/health"
@@ -232,28 +229,5 @@ func (d *Daemon) startSIP(c *config.Config) error {
 	}
 	d.board.Show("positions", func() any { return server.Desks() })
 	d.board.Show("waiting", func() any { return server.Waiting() })
-	return nil
-}
-
-func (d *Daemon) startHTTP(c *config.Config) error {
-	if c.HTTP == nil {
-		return nil
-	}
-	listener, err := net.Listen("tcp", c.HTTP.Listen)
-	if err != nil {
-		return fmt.Errorf("http.listen %s: %w: choose a free port", c.HTTP.Listen, err)
-	}
-	server := &http.Server{
-		Handler: api.New(journal.Events{Journal: d.journal}, d, d.board, d.couriers), ErrorLog: slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
-		ReadTimeout: 10 * time.Second, WriteTimeout: time.Minute, IdleTimeout: 2 * time.Minute, MaxHeaderBytes: 64 << 10,
-	}
-	go func() {
-		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
-			d.board.Set("http", err)
-		}
-	}()
-	d.stops = append(d.stops, server.Close)
-	d.HTTP = listener.Addr().String()
-	d.log.Info("HTTP listening", "address", d.HTTP)
 	return nil
 }
