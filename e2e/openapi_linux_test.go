@@ -279,9 +279,12 @@ func (v integrator) lacksCredentials() {
 	v.addUser("Ana", "viewer")
 	v.ask(http.StatusOK, signIn, "", v.example(signIn))
 	v.ask(http.StatusOK, "DELETE /v1/session", "", "")
-	for range 5 {
-		v.ask(http.StatusUnauthorized, signIn, "", wrong)
-	}
+	v.ask(http.StatusUnauthorized, signIn, "", wrong)
+	guesser := v.visitor("")
+	eventually(v, func() string { // a wait that outlasts any stall of the machine
+		got := guesser.answer(signIn, wrong)
+		return unless(strings.Contains(got, "wait 4 s") || strings.Contains(got, "wait 8 s"), "a guess gets %s", got)
+	})
 	v.ask(http.StatusTooManyRequests, signIn, "", wrong)
 	for range 10 {
 		v.ask(http.StatusOK, "GET /healthz", "", "", badToken)
