@@ -1132,6 +1132,7 @@ components:
         name: {type: string, description: As configured.}
         state: {type: string, examples: [idle, ringing, busy, unreachable], description: How it stands.}
         calls: {type: integer, description: The live calls that it has answered.}
+        last_activity_at: {type: string, format: date-time, description: "When it last rang, answered or hung up."}
     SetAsideCalls:
       type: object
       required: [calls]

@@ -19,6 +19,7 @@ type desk struct {
 	lines    []*Line
 
 	idleSince time.Time
+	activeAt  time.Time // when it last rang, answered or hung up
 	busyUntil time.Time
 	trouble   error
 	failedAt  time.Time
@@ -70,6 +71,7 @@ func (l *Line) release() {
 func (b *Board) Alerting(l *Line, answered bool) {
 	defer b.change()()
 	l.alive, l.answered, l.desk.trouble, l.desk.busyUntil = true, l.answered || answered, nil, time.Time{}
+	l.desk.activeAt = b.now()
 	b.waiting = slices.DeleteFunc(b.waiting, func(t *Ticket) bool { return answered && t == l.ticket })
 }
 
@@ -88,7 +90,7 @@ func (b *Board) Free(l *Line, busy bool, trouble error) {
 	defer b.change()()
 	d, now := l.desk, b.now()
 	if l.release(); l.answered {
-		d.idleSince = now
+		d.idleSince, d.activeAt = now, now
 	}
 	switch {
 	case busy || trouble != nil && d.isProved(trouble):
@@ -114,10 +116,11 @@ func (b *Board) Probed(name string, trouble error) {
 
 // Status is how a desk stands.
 type Status struct {
-	Name    string `json:"name"`
-	State   string `json:"state"` // idle, ringing, busy or unreachable
-	Calls   int    `json:"calls"` // that it has answered
-	Trouble error  `json:"-"`
+	Name     string    `json:"name"`
+	State    string    `json:"state"`                     // idle, ringing, busy or unreachable
+	Calls    int       `json:"calls"`                     // that it has answered
+	ActiveAt time.Time `json:"last_activity_at,omitzero"` // when it last rang, answered or hung up
+	Trouble  error     `json:"-"`
 }
 
 // Desks returns how each desk stands.
@@ -126,7 +129,7 @@ func (b *Board) Desks() []Status {
 	defer b.mu.Unlock()
 	all := make([]Status, len(b.desks))
 	for i, d := range b.desks {
-		s := Status{Name: d.name, State: "idle", Trouble: d.trouble}
+		s := Status{Name: d.name, State: "idle", ActiveAt: d.activeAt.UTC(), Trouble: d.trouble}
 		for _, l := range d.lines {
 			if l.answered {
 				s.Calls++
