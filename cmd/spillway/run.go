@@ -34,6 +34,7 @@ func runCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			daemon.SetVersion(cmd.Root().Version)
 			log.Info("ready", "version", cmd.Root().Version, "config", file.path)
 			<-ctx.Done()
 			log.Info("stopping")

@@ -14,6 +14,7 @@ import (
 	"spillway/internal/health"
 	"spillway/internal/journal"
 	"spillway/internal/lookup"
+	"spillway/internal/metrics"
 )
 
 const (
@@ -48,6 +49,7 @@ type hub struct {
 	enquirer *adviser.Enquirer
 	journal  *journal.Journal
 	board    *health.Board
+	metrics  *metrics.Metrics
 	log      *slog.Logger
 	began    time.Time
 
@@ -59,7 +61,7 @@ type hub struct {
 func newHub(rules call.Rules, j *journal.Journal, board *health.Board, log *slog.Logger) *hub {
 	newID := func() string { return uuid.Must(uuid.NewV7()).String() } // unique across servers
 	return &hub{
-		tracker: call.NewTracker(rules, newID), journal: j, board: board, log: log, began: time.Now(),
+		tracker: call.NewTracker(rules, newID), journal: j, board: board, metrics: metrics.New(board), log: log, began: time.Now(),
 		queue: make(chan arrival, queueLength), quit: make(chan struct{}), done: make(chan struct{}),
 	}
 }
@@ -183,6 +185,7 @@ func (h *hub) apply(now call.Moment, event call.Event) {
 		if err := h.journal.AddChange(change); err != nil {
 			h.board.Set("tracker", fmt.Errorf("call %s cannot be written as JSON: %w", r.ID, err))
 		}
+		h.metrics.Observe(change)
 		if h.enquirer.Observe(change, now.Elapsed); h.clerk != nil {
 			h.clerk.Observe(change, now.Elapsed)
 		}
@@ -199,6 +202,9 @@ func (h *hub) apply(now call.Moment, event call.Event) {
 }
 
 func (h *hub) commit() {
+	if len(h.waiting) > 0 || h.journal.Unpublished() { // most ticks have nothing to store
+		defer h.metrics.Committed(time.Now())
+	}
 	err := h.journal.Commit()
 	if err != nil {
 		err = fmt.Errorf("calls are flowing from memory, and a crash would now lose them: %w", err)
