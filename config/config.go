@@ -36,7 +36,10 @@ type Config struct {
 	HTTP             *api.Settings `key:"http"`
 	Log              Log           `key:"log"`
 
+	Path string // of its file
+
 	procedure *procedure.Procedure
+	stamps    map[string]string
 }
 
 // Line is what every link to equipment that sends spills has.

@@ -63,6 +63,7 @@ func Load(path string) (*Config, error) {
 	if err := w.Err(); err != nil {
 		return nil, err
 	}
+	c.Path, c.stamps = path, stampsOf(w)
 	return c, nil
 }
 

@@ -94,14 +94,7 @@ func TestAnOldCallTakesObservationsAndBecomesHistory(t *testing.T) {
 
 func TestACallBackIsObservedAndAnUnsafeOneNeedsConfirming(t *testing.T) {
 	t.Parallel()
-	var phones [2]*sim.Phone
-	for i := range phones {
-		var err error
-		phones[i], err = sim.NewPhone("01")
-		must(t, err)
-		defer phones[i].Close()
-	}
-	desk, gateway, cpe := phones[0], phones[1], newCable(t)
+	desk, gateway, cpe := simulatedDesk(t, "01"), simulatedDesk(t, "01"), newCable(t)
 	d := start(t, fmt.Sprintf(`
 ali: [{name: cpe, port: %s, ack: true}]
 procedure: hangup-open-line

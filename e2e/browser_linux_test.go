@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"syscall"
@@ -89,11 +88,11 @@ func (b browser) sees(selector string, phrases ...string) {
 	b.Helper()
 	eventually(b, func() string {
 		all := b.text(selector)
-		rest, found := all, true
+		rest := all
 		for _, phrase := range phrases {
-			if absent, isAbsent := strings.CutPrefix(phrase, "!"); isAbsent {
-				found = !strings.Contains(all, absent)
-			} else {
+			absent, isAbsent := strings.CutPrefix(phrase, "!")
+			found := !strings.Contains(all, absent)
+			if !isAbsent {
 				_, rest, found = strings.Cut(rest, phrase)
 			}
 			if !found {
@@ -130,12 +129,4 @@ func (b browser) types(keys string) {
 func (b browser) hasFocusOn(selector string) {
 	b.Helper()
 	b.finds(fmt.Sprintf("document.activeElement.matches(%q) || document.activeElement.outerHTML.slice(0, 150)", selector), "true")
-}
-
-// keepsItsAddress has the daemon's next run listen where this one does.
-func (d *daemon) keepsItsAddress() {
-	path := filepath.Join(d.dir, "spillway.yaml")
-	text, err := os.ReadFile(path)
-	must(d, err)
-	must(d, os.WriteFile(path, []byte(strings.Replace(string(text), "listen: '127.0.0.1:0'", "listen: '"+d.address["http"]+"'", 1)), 0o600))
 }

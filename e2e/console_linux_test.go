@@ -130,15 +130,10 @@ map: {addresses: %[2]s/addresses.csv, roads: %[2]s/roads.geojson}
 }
 
 func TestConsoleAdvisesOnAHangUp(t *testing.T) {
-	desk, err := sim.NewPhone("01")
-	must(t, err)
-	defer desk.Close()
-	cpe := newCable(t)
+	desk, cpe := simulatedDesk(t, "01"), newCable(t)
 	d := start(t, withTown(t, cpe)+fmt.Sprintf("sip: {listen: 'udp://127.0.0.1:0', positions: [{name: '01', uri: %q}]}", desk.URI()))
 	b := d.browse("http")
-	caller, err := sim.NewCaller("udp", d.address["sip/udp"], "3035550142")
-	must(t, err)
-	defer caller.Close()
+	caller := d.simulatedCaller("3035550142")
 	must(t, caller.Call())
 	invite, err := desk.Ring()
 	must(t, err)
@@ -212,7 +207,7 @@ func TestConsoleShowsADroppedLink(t *testing.T) {
 func TestConsoleNeverShowsStaleCallsAsLive(t *testing.T) {
 	cpe := newCable(t)
 	d := start(t, withTown(t, cpe)+sipSettings)
-	d.keepsItsAddress()
+	d.edits("http: {listen: '127.0.0.1:0'", "http: {listen: '"+d.address["http"]+"'") // for its next run
 	b := d.browse("http")
 	b.clicks("header", "Take texts")
 	b.hasFocusOn("dialog input")

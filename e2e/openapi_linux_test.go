@@ -219,7 +219,11 @@ func (v integrator) readsEverything(id string) {
 	v.ask(http.StatusOK, "GET /v1/events", "?after=0", "")
 	v.ask(http.StatusOK, "GET /v1/status", "", "")
 	v.ask(http.StatusOK, "GET /healthz", "", "")
+	v.ask(http.StatusOK, "GET /metrics", "", "")
 	v.ask(http.StatusOK, "GET /v1/procedure", "", "")
+	v.ask(http.StatusOK, "POST /v1/reload", "", "")
+	v.ask(http.StatusAccepted, "POST /v1/drain", "", "")
+	v.ask(http.StatusOK, "DELETE /v1/drain", "", "")
 	v.ask(http.StatusOK, "GET /v1/audit", "?limit=20", "")
 	v.ask(http.StatusOK, "GET /v1/session", "", "")
 	for _, format := range []string{"jsonl", "csv", "geojson"} {
@@ -261,6 +265,9 @@ func (v integrator) makesEveryMistake(ended string) {
 		switch {
 		case strings.HasSuffix(route, "/callback"):
 			mistake(http.StatusConflict, subject, `{"to": "vehicle"}`)
+		case strings.HasSuffix(route, "/reload"):
+			v.edits("log: {", "logs: {")
+			mistake(http.StatusConflict, subject, "")
 		case strings.HasSuffix(route, "/sign-on"):
 			for i := range 999 { // with Ana, as many as may
 				v.ask(http.StatusAccepted, route, "", fmt.Sprintf(`{"name": "Taker %d"}`, i))

@@ -825,6 +825,49 @@ paths:
         "200": {$ref: "#/components/responses/Session"}
         "403": {$ref: "#/components/responses/Forbidden"}
 
+  /v1/reload:
+    post:
+      operationId: reload
+      tags: [daemon]
+      summary: Read the configuration again
+      description: It applies layouts, the procedure, look-ups, presets, outputs, positions and certificates, and drops no call. It answers when it is done.
+      responses:
+        "200":
+          description: It is applied.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [restart_needed]
+                properties: {restart_needed: {type: array, items: {type: string}, description: The other keys that have changed.}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "409":
+          description: Nothing has changed. The error has each mistake on a line.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Error"}}}
+        "429": {$ref: "#/components/responses/TooSoon"}
+
+  /v1/drain:
+    post:
+      operationId: drain
+      tags: [daemon]
+      summary: Refuse new SIP calls and texts, so that the network reroutes them
+      description: Those that have begun go on, and spills are still read. It is over when `sip_calls` in the status is 0. A restart ends it.
+      responses:
+        "202": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
+    delete:
+      operationId: endDrain
+      tags: [daemon]
+      summary: Take new calls again
+      responses:
+        "200": {$ref: "#/components/responses/Accepted"}
+        "401": {$ref: "#/components/responses/Unauthorised"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
+
   /v1/audit:
     get:
       operationId: listAudit
@@ -857,6 +900,19 @@ paths:
         "200":
           description: How the daemon stands.
           content: {application/json: {schema: {$ref: "#/components/schemas/Status"}}}
+        "401": {$ref: "#/components/responses/Unauthorised"}
+        "403": {$ref: "#/components/responses/Forbidden"}
+        "429": {$ref: "#/components/responses/TooSoon"}
+
+  /metrics:
+    get:
+      operationId: getMetrics
+      tags: [daemon]
+      summary: Get the daemon's metrics, for Prometheus
+      responses:
+        "200":
+          description: Prometheus's text format, unless `Accept` asks for another of its formats.
+          content: {"text/plain; version=0.0.4; charset=utf-8; escaping=underscores": {schema: {type: string}}}
         "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
         "429": {$ref: "#/components/responses/TooSoon"}
@@ -1083,6 +1139,8 @@ components:
         links: {type: array, items: {$ref: "#/components/schemas/LinkStatus"}, description: The lines from the CPE and to the ALI database.}
         outputs: {type: array, items: {$ref: "#/components/schemas/OutputStatus"}, description: The ways to CAD.}
         positions: {type: array, items: {$ref: "#/components/schemas/PositionStatus"}, description: Only where there are desks.}
+        draining: {type: boolean, description: New SIP calls are being refused.}
+        sip_calls: {type: integer, description: The SIP calls and text sessions that are up.}
         waiting: {type: integer, description: The calls that await a desk. Only where there are desks.}
         alarms: {type: array, items: {$ref: "#/components/schemas/Alarm"}, description: By subject.}
     Alarm:

@@ -27,16 +27,12 @@ type msrpDoor struct {
 }
 
 func (s *Server) listenMSRP() error {
-	config := msrp.Config{Server: s.tls, Allows: s.isAllowed, Guard: s.guard, Trouble: s.msrpTrouble, Raw: func(peer netip.AddrPort, frame []byte) {
+	config := msrp.Config{Server: s.tls.Server(), Client: s.tls.Client, Allows: s.isAllowed, Guard: s.guard, Trouble: s.msrpTrouble, Raw: func(peer netip.AddrPort, frame []byte) {
 		if !s.rules.Telematics.AcceptCrashData && veds.Within(frame) {
 			frame = []byte("[crash data removed]")
 		}
 		s.out.Raw("MSRP", peer.String(), slices.Clone(frame))
 	}}
-	if s.tls != nil {
-		config.Client = s.tls.Clone()
-		config.Client.RootCAs = s.tls.ClientCAs
-	}
 	s.hub, s.doors = msrp.NewHub(config), map[msrpDoor]uint16{}
 	for _, e := range s.endpoints {
 		for offset, door := range []msrpDoor{{e.Addr.Addr(), false}, {e.Addr.Addr(), true}} {

@@ -52,7 +52,7 @@ func (s *Server) answeredErrand(id call.Dialog, do func(*conference) error) erro
 }
 
 func (s *Server) isPosition(name string) bool {
-	return slices.ContainsFunc(s.settings.Positions, func(p Position) bool { return p.Name == name })
+	return slices.ContainsFunc(s.positions(), func(p Position) bool { return p.Name == name })
 }
 
 // outsider reads a SIP URI or a telephone number.

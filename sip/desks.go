@@ -3,7 +3,6 @@ package sip
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -21,47 +20,23 @@ const boardTick = 100 * time.Millisecond
 func (s *Server) openBoard() {
 	q := s.settings.Queue
 	s.board = switchboard.New(switchboard.Rules{RingAll: s.settings.Ring != "longest_idle", RingTime: s.settings.RingTime, Limit: q.Limit, MaxWait: q.MaxWait}, time.Now)
-	for _, p := range s.settings.Positions {
-		s.board.Add(p.Name, p.Lines)
-	}
+	s.SetPositions(s.settings.Positions)
 	s.start(func() {
-		s.every(boardTick, func() {
+		s.every(s.stopping, boardTick, func() {
 			s.board.Tick()
-			for _, desk := range s.board.Desks() {
-				if desk.Trouble != nil {
-					desk.Trouble = fmt.Errorf("it takes no calls: %w", desk.Trouble)
-				}
-				s.out.Trouble("position/"+desk.Name, desk.Trouble)
-			}
+			s.raiseAlarms()
 		})
 	})
-	for i, p := range s.settings.Positions {
-		last := time.Now()
-		s.start(func() {
-			s.every(min(s.settings.ProbeEvery, switchboard.FailedRest), func() {
-				if s.board.Desks()[i].Trouble != nil || time.Since(last) >= s.settings.ProbeEvery {
-					last = time.Now()
-					trouble := s.knock(p.URI)
-					for tries := 1; trouble != nil && tries < failedProbes; tries++ {
-						trouble = s.knock(p.URI)
-					}
-					if s.stopping.Err() == nil {
-						s.board.Probed(p.Name, trouble)
-					}
-				}
-			})
-		})
-	}
 }
 
-func (s *Server) every(interval time.Duration, do func()) {
+func (s *Server) every(ctx context.Context, interval time.Duration, do func()) {
 	ticker := time.NewTicker(interval)
 	defer ticker.Stop()
 	for {
 		select {
 		case <-ticker.C:
 			s.guard(do)
-		case <-s.stopping.Done():
+		case <-ctx.Done():
 			return
 		}
 	}
@@ -119,7 +94,7 @@ func (s *Server) Waiting() int {
 
 // deskOn is whoever sits at a line's position.
 func (s *Server) deskOn(line *switchboard.Line) callee {
-	p := s.settings.Positions[slices.IndexFunc(s.settings.Positions, func(p Position) bool { return p.Name == line.Position() })]
+	p := s.staffing.Load().ever[line.Position()]
 	return callee{Party: call.Party{Role: call.RoleCallTaker, Position: p.Name}, target: p.URI, secure: p.SRTP, readsText: p.RTT, desk: line, hasQueue: p.Lines > 1}
 }
 

@@ -114,6 +114,8 @@ func (l *leg) open(t transaction) {
 func (l *leg) prepare() (status int, why string) {
 	s, settings, isText := l.server, l.server.settings, l.conf.isText()
 	switch {
+	case l.isFirst && s.draining.Load():
+		return sipgo.StatusServiceUnavailable, drainReason
 	case isText && !s.admitText(l.conf, l):
 		return sipgo.StatusServiceUnavailable, s.tooManyTexts()
 	case l.overflow && !isText:

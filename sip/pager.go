@@ -116,10 +116,16 @@ func (c *conference) takeFirstPage(request *sipgo.Request, p *page) {
 	s := c.server
 	in, load := s.rules.describe(c.id, request)
 	c.begin(in, 0)
-	if !s.admitText(c, nil) {
-		c.warn("refused with 503: %s", s.tooManyTexts())
+	var why string
+	if s.draining.Load() {
+		why = drainReason
+	} else if !s.admitText(c, nil) {
+		why = s.tooManyTexts()
+	}
+	if why != "" {
+		c.warn("refused with 503: %s", why)
 		c.end(call.Hangup{Reason: call.Refused})
-		p.answer(errors.New(s.tooManyTexts()))
+		p.answer(errors.New(why))
 		return
 	}
 	c.mark(0, call.Connected)

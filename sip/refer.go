@@ -125,8 +125,9 @@ func (l *leg) referredTo(t transaction) {
 	address := wire.ParseAddress(valueOf(t.request, "Refer-To"))
 	to, headers, _ := strings.Cut(address.URI, "?")
 	isDesk := func(p Position) bool { return p.URI.isAt(to) }
-	if i := slices.IndexFunc(l.server.settings.Positions, isDesk); i >= 0 && headers == "" { // with Replaces, the desk is busy with that very call
-		to = l.server.settings.Positions[i].Name
+	positions := l.server.positions()
+	if i := slices.IndexFunc(positions, isDesk); i >= 0 && headers == "" { // with Replaces, the desk is busy with that very call
+		to = positions[i].Name
 	} else if l.standsForDialled(to, address.User(), headers != "") {
 		to = address.User()
 	}

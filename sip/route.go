@@ -122,7 +122,7 @@ func (s *Server) dispatch(t transaction) {
 		t.reply(sipgo.StatusLoopDetected)
 	case isPage(t.request, l):
 		s.answerPage(t)
-	case l == nil && method == sipgo.OPTIONS && available && s.hasDesk():
+	case l == nil && method == sipgo.OPTIONS && available && !s.draining.Load() && s.hasDesk():
 		t.reply(sipgo.StatusOK, sipgo.NewHeader("Allow", allow), sipgo.NewHeader("Supported", supported), sipgo.NewHeader("Accept", "application/sdp, multipart/mixed"))
 	case l == nil && (method == sipgo.OPTIONS || method == sipgo.INVITE):
 		t.reply(sipgo.StatusServiceUnavailable) // so that the network sends its calls elsewhere

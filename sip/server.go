@@ -16,6 +16,7 @@ import (
 	"golang.org/x/sync/singleflight"
 
 	"spillway/internal/call"
+	"spillway/internal/certs"
 	"spillway/sip/internal/chat"
 	"spillway/sip/internal/msrp"
 	"spillway/sip/internal/switchboard"
@@ -44,13 +45,15 @@ type Server struct {
 
 	domain string      // of the ids that it makes
 	mark   string      // ends each Call-ID that it makes
-	tls    *tls.Config // nil without a certificate
+	tls    *certs.Live // nil without a certificate
 
 	transports                        *sipgo.TransportLayer
 	transactions                      *sipgo.TransactionLayer
 	endpoints                         []Endpoint
 	ports                             ports
 	board                             *switchboard.Board // nil if it answers calls itself
+	staffing                          atomic.Pointer[staffing]
+	draining                          atomic.Bool
 	hub                               *msrp.Hub
 	doors                             map[msrpDoor]uint16
 	takers                            chat.Takers
@@ -82,10 +85,11 @@ func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Se
 		s.domain = cmp.Or(host, "spillway.invalid")
 	}
 	if settings.TLS != nil {
-		var err error
-		if s.tls, err = settings.TLS.Load(); err != nil {
+		config, err := settings.TLS.Load()
+		if err != nil {
 			return nil, fmt.Errorf("sip.tls: %w", err)
 		}
+		s.tls = certs.NewLive(config)
 	}
 	s.stopping, s.stop = context.WithCancel(context.Background())
 	s.parting, s.part = context.WithCancel(context.Background())
@@ -132,7 +136,7 @@ func (s *Server) listen(endpoint Endpoint) error {
 	}
 	connections, loop := streams{server: s, slots: make(chan struct{}, maxConnections)}, s.transports.ServeTCP
 	if endpoint.Network == "tls" {
-		connections.tls, loop = s.tls, s.transports.ServeTLS
+		connections.tls, loop = s.tls.Server(), s.transports.ServeTLS
 	}
 	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(endpoint.Addr))
 	if err != nil {
@@ -156,6 +160,22 @@ func (s *Server) serve(bound Endpoint, closeSocket, loop func() error) {
 
 // Endpoints returns where the server listens, with the real port in place of a 0.
 func (s *Server) Endpoints() []Endpoint { return s.endpoints }
+
+// RenewCertificate replaces that of a server that began with one. Open connections keep theirs.
+func (s *Server) RenewCertificate(config *tls.Config) { s.tls.Renew(config) }
+
+// drainReason is what the network is told of a call that comes during a drain.
+const drainReason = "this server is being taken out of service"
+
+// Drain refuses new calls and texts, or takes them again. Those that have begun go on.
+func (s *Server) Drain(on bool) { s.draining.Store(on) }
+
+// Calls returns how many calls and text sessions have not ended.
+func (s *Server) Calls() int {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	return len(s.conferences)
+}
 
 // Close refuses new calls, hangs up on those that are up, and returns when each has reported its end.
 func (s *Server) Close() {

@@ -123,8 +123,8 @@ func (s *Server) connect(ctx context.Context, w way) error {
 	}
 	serve := s.transports.ServeTCP
 	if w.transport == "TLS" {
-		config := s.tls.Clone()
-		config.ServerName, config.RootCAs = w.host, config.ClientCAs
+		config := s.tls.Client()
+		config.ServerName = w.host
 		secure := tls.Client(conn, config)
 		if err := secure.HandshakeContext(ctx); err != nil {
 			conn.Close()

@@ -80,6 +80,12 @@ func (a *Adviser) Load(note func(string)) (failures error) {
 	return failures
 }
 
+// IsLoaded reports whether all of the site's files have been read without fault.
+func (a *Adviser) IsLoaded() bool {
+	profiles := a.profiles.Load()
+	return (a.settings.Map == nil || a.Atlas() != nil) && (a.settings.Profiles == nil || a.settings.Profiles.File == "" || profiles != nil && profiles.err == nil)
+}
+
 // Atlas returns the site's map. Until that has been read it is nil, which finds nothing.
 func (a *Adviser) Atlas() *atlas.Atlas {
 	if site := a.atlas.Load(); site != nil && site.err == nil {
@@ -108,7 +114,7 @@ func (a *Adviser) Review(r *call.Record) (warnings []string) {
 // begin notes which look-ups are wanted by the call's number, and makes the one that needs no waiting.
 func (a *Adviser) begin(r *call.Record) {
 	s := &a.settings
-	if s.History == nil && s.Profiles == nil && s.Device == nil {
+	if s.History == nil && s.Profiles == nil && s.Device == nil && r.LookUps.Number == "" {
 		return
 	}
 	number := a.ownNumber(r)
@@ -119,6 +125,8 @@ func (a *Adviser) begin(r *call.Record) {
 	want := func(outcome *call.Outcome, isWanted bool) {
 		if isWanted && number != "" && *outcome == "" {
 			*outcome = call.Awaited
+		} else if !isWanted && outcome.IsUnknown() { // as after a reload
+			*outcome = ""
 		}
 	}
 	want(&r.LookUps.History, s.History != nil)

@@ -9,7 +9,6 @@ import (
 	"strconv"
 
 	"spillway/internal/access"
-	"spillway/internal/cad"
 	"spillway/internal/console"
 	"spillway/internal/health"
 	"spillway/internal/journal"
@@ -26,7 +25,7 @@ type Store interface {
 }
 
 // New returns the handler of every route. Each has the least role that may use it.
-func New(store Store, actions Actions, board *health.Board, couriers []*cad.Courier, who Access) http.Handler {
+func New(store Store, actions Actions, board *health.Board, who Access) http.Handler {
 	mux := &guard{Access: who, mux: http.NewServeMux(), doors: map[string]*door{}}
 	calls := calls{store, actions}
 	mux.Handle("GET /v1/calls", access.Viewer, route(calls.list))
@@ -58,11 +57,15 @@ func New(store Store, actions Actions, board *health.Board, couriers []*cad.Cour
 	mux.Handle("POST /v1/sign-on", access.CallTaker, route(calls.signOn))
 	mux.Handle("POST /v1/sign-off", access.CallTaker, route(calls.signOff))
 	mux.Handle("GET /v1/events", access.Viewer, events{store, make(chan struct{}, maxStreams)})
-	mux.Handle("GET /v1/outputs/{name}/set-aside", access.Viewer, route(outputs(couriers).setAside))
-	mux.Handle("POST /v1/outputs/{name}/resend", access.Supervisor, route(outputs(couriers).resend))
+	mux.Handle("GET /v1/outputs/{name}/set-aside", access.Viewer, route(outputs(actions.Couriers).setAside))
+	mux.Handle("POST /v1/outputs/{name}/resend", access.Supervisor, route(outputs(actions.Couriers).resend))
 	mux.Handle("GET /v1/schema.json", access.Viewer, document{"application/schema+json", schema.Record})
 	mux.Handle("GET /v1/openapi.yaml", access.Viewer, document{"application/yaml", schema.OpenAPI})
 	mux.Handle("GET /v1/status", access.Viewer, route(func(*http.Request) (any, error) { return board.Status(), nil }))
+	mux.Handle("GET /metrics", access.Viewer, http.HandlerFunc(actions.ServeMetrics))
+	mux.Handle("POST /v1/reload", access.Supervisor, http.HandlerFunc(calls.reload))
+	mux.Handle("POST /v1/drain", access.Supervisor, route(calls.drain))
+	mux.Handle("DELETE /v1/drain", access.Supervisor, route(calls.drain)).auditAs("end drain")
 	mux.Handle("GET /v1/audit", access.Supervisor, route(mux.audit))
 	mux.Handle("GET /v1/session", anyone, route(mux.session))
 	mux.Handle("POST /v1/session", anyone, http.HandlerFunc(mux.signIn)).auditAs("sign-in")

@@ -42,7 +42,7 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 	board := health.NewBoard(slog.New(slog.DiscardHandler))
 	trail := audit.Open(t.TempDir(), func(error) {})
 	t.Cleanup(trail.Close)
-	return New(j, onlyFirst{}, board, nil, Access{Settings: Settings{Listen: "127.0.0.1:8911"}, Trail: trail}), board
+	return New(j, onlyFirst{}, board, Access{Settings: Settings{Listen: "127.0.0.1:8911"}, Trail: trail}), board
 }
 
 // onlyFirst can act on call 1 alone.
@@ -50,6 +50,7 @@ type onlyFirst struct {
 	Texts
 	Advice
 	Site
+	Operations
 }
 
 func (onlyFirst) Rebid(id string) error {

@@ -21,6 +21,7 @@ type Actions interface {
 	Texts
 	Advice
 	Site
+	Operations
 	Rebid(id string) error
 	QueryTTY(id string) error
 	RequestCrashData(id string) error

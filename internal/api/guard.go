@@ -2,7 +2,6 @@ package api
 
 import (
 	"context"
-	"crypto/x509"
 	"errors"
 	"fmt"
 	"net/http"
@@ -11,6 +10,7 @@ import (
 
 	"spillway/internal/access"
 	"spillway/internal/access/audit"
+	"spillway/internal/certs"
 )
 
 // anyone stands in for the role of a route that needs no sign-in.
@@ -36,8 +36,8 @@ var errSignIn = refusal{http.StatusUnauthorized, `sign in first; a program sends
 // Access is who may use the API, and where their use is noted.
 type Access struct {
 	Settings
-	Certificate *x509.Certificate // nil without TLS
-	Gate        *access.Gate      // nil without sign-in
+	Certificate *certs.Live  // nil without TLS
+	Gate        *access.Gate // nil without sign-in
 	Trail       *audit.Trail
 }
 
@@ -100,7 +100,7 @@ func (d *door) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 
 func (d *door) admit(v *visit, r *http.Request) error {
 	g := d.guard
-	if !g.isOurs(r, g.Certificate) {
+	if !g.isOurs(r, g.Certificate.Leaf()) {
 		v.detail("foreign host")
 		if IsLoopback(g.Listen) {
 			return refusal{http.StatusForbidden, "use localhost or a loopback address as the host, or list this one in http.hosts"}

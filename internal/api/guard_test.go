@@ -51,7 +51,7 @@ func newCentre(t *testing.T) *centre {
 	who := Access{Settings: Settings{Listen: "127.0.0.1:8911"}, Gate: access.Open(c.dir, board.Set, func(string, access.Role) {}), Trail: audit.Open(c.dir, func(error) {})}
 	t.Cleanup(who.Gate.Close)
 	t.Cleanup(who.Trail.Close)
-	c.guard, c.credentials = New(anyCall{}, naming{}, board, nil, who).(*guard), map[string]string{"cad": "Authorization: Bearer " + token}
+	c.guard, c.credentials = New(anyCall{}, naming{}, board, who).(*guard), map[string]string{"cad": "Authorization: Bearer " + token}
 	for _, name := range []string{"Vic", "Ana", "Sam"} {
 		cookie, _, _ := strings.Cut(c.signInAs(name, password).Header().Get("Set-Cookie"), ";")
 		c.credentials[name] = "Cookie: " + cookie
@@ -115,7 +115,7 @@ func (c *centre) latest() string {
 
 func TestEveryRouteAsksItsRole(t *testing.T) {
 	open := []string{"GET /{$}", "GET /console/{file}", "GET /healthz", "GET /v1/session", "POST /v1/session", "DELETE /v1/session"}
-	supervised := []string{"GET /v1/export", "GET /v1/audit", "POST /v1/outputs/{name}/resend"}
+	supervised := []string{"GET /v1/export", "GET /v1/audit", "POST /v1/outputs/{name}/resend", "POST /v1/reload", "POST /v1/drain", "DELETE /v1/drain"}
 	c := newCentre(t)
 	for pattern, door := range c.doors {
 		least, reads := 2, strings.HasPrefix(pattern, "GET ")

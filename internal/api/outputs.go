@@ -7,11 +7,12 @@ import (
 	"spillway/internal/cad"
 )
 
-type outputs []*cad.Courier
+type outputs func() []*cad.Courier
 
 func (o outputs) find(r *http.Request) (*cad.Courier, error) {
-	if i := slices.IndexFunc(o, func(c *cad.Courier) bool { return c.Name() == r.PathValue("name") }); i >= 0 {
-		return o[i], nil
+	all := o()
+	if i := slices.IndexFunc(all, func(c *cad.Courier) bool { return c.Name() == r.PathValue("name") }); i >= 0 {
+		return all[i], nil
 	}
 	return nil, refusal{http.StatusNotFound, "there is no output with this name"}
 }

@@ -11,8 +11,8 @@ import (
 // Site is what a client can see of the centre's own map and lines.
 type Site interface {
 	Atlas() *atlas.Atlas
-	// Scope returns nil if there is no link of that name.
-	Scope(link string) *scope.Scope
+	// Traffic returns what has lately passed on a link, if there is one of that name.
+	Traffic(link string) (scope.View, bool)
 }
 
 func (c calls) sketch(r *http.Request) (any, error) {
@@ -26,8 +26,8 @@ func (c calls) sketch(r *http.Request) (any, error) {
 }
 
 func (c calls) frames(r *http.Request) (any, error) {
-	if s := c.actions.Scope(r.PathValue("name")); s != nil {
-		return s.View(), nil
+	if view, found := c.actions.Traffic(r.PathValue("name")); found {
+		return view, nil
 	}
 	return nil, refusal{http.StatusNotFound, "there is no link with this name"}
 }

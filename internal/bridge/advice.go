@@ -24,7 +24,7 @@ const loadPatience = time.Second
 func (d *Daemon) startLookUps(*config.Config) error {
 	d.stops = append(d.stops, func() error { d.hub.enquirer.Close(); return nil })
 	var loading sync.WaitGroup
-	for _, source := range d.adviser.Sources() {
+	for _, source := range d.adviser.Load().Sources() {
 		loading.Go(func() {
 			notes, err := source.Load()
 			if d.hub.Report(call.Reconsider{}); err != nil {
@@ -47,10 +47,10 @@ func (d *Daemon) startLookUps(*config.Config) error {
 }
 
 // Procedure returns the site's.
-func (d *Daemon) Procedure() *procedure.Procedure { return d.adviser.Procedure }
+func (d *Daemon) Procedure() *procedure.Procedure { return d.adviser.Load().Procedure }
 
 // Atlas returns the site's map.
-func (d *Daemon) Atlas() *atlas.Atlas { return d.adviser.Atlas() }
+func (d *Daemon) Atlas() *atlas.Atlas { return d.adviser.Load().Atlas() }
 
 // Observe notes a call taker's observations of any call, however old.
 func (d *Daemon) Observe(id, by string, values map[string]string) error {

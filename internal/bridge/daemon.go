@@ -12,20 +12,17 @@ import (
 	"log/slog"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"spillway/config"
 	"spillway/internal/adviser"
-	"spillway/internal/cad"
 	"spillway/internal/call"
+	"spillway/internal/certs"
 	"spillway/internal/health"
 	"spillway/internal/journal"
 	"spillway/sip"
 )
-
-// stopGrace is how long outputs get to finish when the daemon stops. What an
-// output still owes then stays in the journal for the next start.
-const stopGrace = 3 * time.Second
 
 // journalCheck is how often the journal is asked for what a failing disk has left to be dealt with.
 const journalCheck = 250 * time.Millisecond
@@ -37,28 +34,35 @@ type Daemon struct {
 	SIP  []sip.Endpoint
 	HTTP string
 
-	log      *slog.Logger
-	board    *health.Board
-	journal  *journal.Journal
-	hub      *hub
-	adviser  *adviser.Adviser
-	sip      *sip.Server
-	text     sip.TextSettings
-	links    []*link
-	couriers []*cad.Courier
-	stops    []func() error
+	log     *slog.Logger
+	board   *health.Board
+	journal *journal.Journal
+	hub     *hub
+	adviser atomic.Pointer[adviser.Adviser]
+	sip     *sip.Server
+	httpTLS *certs.Live
+	links   []*link
+	outputs atomic.Pointer[[]*output]
+	stops   []func() error
 
+	started   *config.Config
+	config    atomic.Pointer[config.Config] // as last reloaded
+	draining  atomic.Bool
+	reloading sync.Mutex
 	recalling sync.Mutex
 }
 
 // Start returns once every listener is up. A link that cannot be opened is an alarm, not an error.
 func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
-	d := &Daemon{log: log, text: c.Text, board: health.NewBoard(log), ALI: map[string]string{}}
+	d := &Daemon{log: log, started: c, board: health.NewBoard(log), ALI: map[string]string{}}
+	d.config.Store(c)
+	d.reloading.Lock() // the API is up a moment before the start is over
+	defer d.reloading.Unlock()
 	// Each part starts after those that it feeds, and so stops before them. The hub comes before the
 	// couriers only because it stores their cursors.
-	for _, start := range []func(*config.Config) error{d.openJournal, d.retireOutputs, d.startHub, d.startCouriers, d.startLookUps, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
+	for _, start := range []func(*config.Config) error{d.openJournal, d.retireOutputs, d.startHub, d.startOutputs, d.startLookUps, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
 		if err := start(c); err != nil {
-			return nil, errors.Join(err, d.Stop())
+			return nil, errors.Join(err, d.stop())
 		}
 	}
 	return d, nil
@@ -66,7 +70,13 @@ func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
 
 // Stop hangs up SIP calls, stores and delivers all that has arrived, and closes everything. Calls
 // known only by their spills stay open for the next start.
-func (d *Daemon) Stop() (err error) {
+func (d *Daemon) Stop() error {
+	d.reloading.Lock()
+	defer d.reloading.Unlock()
+	return d.stop()
+}
+
+func (d *Daemon) stop() (err error) {
 	for _, stop := range slices.Backward(d.stops) {
 		err = errors.Join(err, stop())
 	}
@@ -81,23 +91,12 @@ func (d *Daemon) openJournal(c *config.Config) (err error) {
 	return err
 }
 
-// retireOutputs deals with the outputs that the journal knows and the configuration does not.
-func (d *Daemon) retireOutputs(c *config.Config) error {
-	var names []string
-	for _, output := range c.CAD {
-		names = append(names, output.Name)
-	}
-	for name, owed := range d.journal.Retire(names) {
-		d.board.Set("cad/"+name+"/removed", fmt.Errorf("%d revisions are owed to %s, which is no longer in the configuration: "+
-			"run with an output of that name until it has caught up (of type jsonl, if its CAD is gone), then remove it", owed, name))
-	}
-	return nil
-}
-
 func (d *Daemon) startHub(c *config.Config) (err error) {
-	d.hub, d.adviser = newHub(c.Calls, d.journal, d.board, d.log), c.Adviser()
-	d.hub.tracker.ReviewBy(d.adviser.Review)
-	if d.hub.enquirer, err = adviser.NewEnquirer(d.adviser, d); err != nil {
+	advice := c.Adviser()
+	d.adviser.Store(advice)
+	d.hub = newHub(c.Calls, d.journal, d.board, d.log)
+	d.hub.tracker.ReviewBy(advice.Review)
+	if d.hub.enquirer, err = adviser.NewEnquirer(advice, d); err != nil {
 		return err
 	}
 	for _, settings := range c.ALI {
@@ -106,56 +105,6 @@ func (d *Daemon) startHub(c *config.Config) (err error) {
 	d.hub.clerk = d.addDatabase(c.Database)
 	go d.hub.run()
 	d.stops = append(d.stops, d.hub.stop)
-	return nil
-}
-
-func (d *Daemon) startCouriers(c *config.Config) error {
-	ctx, abandon := context.WithCancel(context.Background())
-	finish, finished := make(chan struct{}), make(chan struct{})
-	var couriers sync.WaitGroup
-	d.stops = append(d.stops, func() error {
-		defer abandon()
-		d.hub.store(arrival{}) // all that has arrived is now in the journal
-		close(finish)
-		go func() { couriers.Wait(); close(finished) }()
-		select {
-		case <-finished:
-		case <-time.After(stopGrace):
-			d.log.Warn("an output is behind, and will catch up after the next start")
-			abandon()
-			select { // for its place to be saved, unless it hangs
-			case <-finished:
-			case <-time.After(time.Second):
-			}
-		}
-		return nil
-	})
-
-	for _, output := range c.CAD {
-		save := func(c journal.Cursor) {
-			d.hub.post(arrival{task: func(call.Moment) { d.journal.AddCursor(output.Name, c) }})
-		}
-		cursor, known := d.journal.Cursor(output.Name)
-		if !known {
-			save(cursor)
-		}
-		courier, err := cad.NewCourier(output.Kind(), cad.Route{
-			Site: cad.Site{Name: output.Name, Log: d.log.With("output", output.Name)},
-			Type: output.Type, Feed: d.journal, Cursor: cursor, Save: save, Alarm: d.board.Set,
-		})
-		if err != nil {
-			return fmt.Errorf("cad %s: %w", output.Name, err)
-		}
-		d.couriers = append(d.couriers, courier)
-		couriers.Go(func() { courier.Run(ctx, finish) })
-	}
-	d.board.Show("outputs", func() any {
-		all := []cad.Status{}
-		for _, courier := range d.couriers {
-			all = append(all, courier.Status())
-		}
-		return all
-	})
 	return nil
 }
 
@@ -211,6 +160,8 @@ func (d *Daemon) startLinks(*config.Config) error {
 }
 
 func (d *Daemon) startSIP(c *config.Config) error {
+	d.board.Show("draining", func() any { return d.draining.Load() })
+	d.board.Show("sip_calls", func() any { return d.sipCalls() })
 	if c.SIP == nil {
 		return nil
 	}

@@ -1,7 +1,6 @@
 package bridge
 
 import (
-	"crypto/tls"
 	"errors"
 	"fmt"
 	"net"
@@ -12,6 +11,7 @@ import (
 	"spillway/internal/access"
 	"spillway/internal/access/audit"
 	"spillway/internal/api"
+	"spillway/internal/certs"
 	"spillway/internal/journal"
 )
 
@@ -23,13 +23,15 @@ func (d *Daemon) startHTTP(c *config.Config) (err error) {
 	if !api.IsLoopback(guard.Listen) && (!guard.SignIn || guard.TLS == nil) { // for a configuration that no file gave
 		return fmt.Errorf("http.listen %s is beyond loopback: set both http.sign_in and http.tls", guard.Listen)
 	}
-	var secure *tls.Config
 	if guard.TLS != nil {
-		if secure, err = guard.TLS.Load(); err != nil {
+		loaded, err := guard.TLS.Load()
+		if err != nil {
 			return fmt.Errorf("http.tls: %w", err)
 		}
-		guard.Certificate = secure.Certificates[0].Leaf
+		d.httpTLS = certs.NewLive(loaded)
 	}
+	guard.Certificate = d.httpTLS
+	secure := d.httpTLS.Server("h2", "http/1.1")
 	listener, err := net.Listen("tcp", guard.Listen)
 	if err != nil {
 		return fmt.Errorf("http.listen %s: %w: choose a free port", guard.Listen, err)
@@ -42,7 +44,7 @@ func (d *Daemon) startHTTP(c *config.Config) (err error) {
 		d.stops = append(d.stops, func() error { guard.Gate.Close(); return nil })
 	}
 
-	server := api.NewServer(api.New(journal.Events{Journal: d.journal}, d, d.board, d.couriers, guard), secure, d.log)
+	server := api.NewServer(api.New(journal.Events{Journal: d.journal}, d, d.board, guard), secure, d.log)
 	serve := server.Serve
 	if secure != nil {
 		serve = func(l net.Listener) error { return server.ServeTLS(l, "", "") }

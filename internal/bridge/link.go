@@ -19,7 +19,8 @@ import (
 // link serves one line that spills come by.
 type link struct {
 	config.Line
-	habits atomic.Value // ali.Habits, kept from one connection to the next
+	habits  atomic.Value // ali.Habits, kept from one connection to the next
+	layouts atomic.Pointer[[]*ali.Layout]
 	// deliver makes an arrival of the events that the line's bytes gave.
 	deliver func(events) arrival
 	// answer, if set, returns the bytes to send for some ACKs and NAKs.
@@ -35,10 +36,12 @@ type link struct {
 }
 
 func (d *Daemon) newLink(role string, line config.Line, heartbeat time.Duration) *link {
-	return &link{
+	l := &link{
 		Line: line, hub: d.hub, health: d.board.AddLink(role, line.Name, line.Address.String(), heartbeat),
-		scope: scope.New(line.Layouts()), log: d.log.With("link", line.Name), firstTry: make(chan string, 1),
+		scope: &scope.Scope{}, log: d.log.With("link", line.Name), firstTry: make(chan string, 1),
 	}
+	l.readBy(line.Layouts())
+	return l
 }
 
 // cpeLink is a line from call-handling equipment.
@@ -56,14 +59,17 @@ func (d *Daemon) cpeLink(settings config.Link) *link {
 	return l
 }
 
-// Scope returns what has lately passed on a link.
-func (d *Daemon) Scope(name string) *scope.Scope {
+// readBy sets the layouts, for connections that are open too.
+func (l *link) readBy(layouts []*ali.Layout) { l.layouts.Store(&layouts) }
+
+// Traffic returns what has lately passed on a link.
+func (d *Daemon) Traffic(name string) (scope.View, bool) {
 	for _, l := range d.links {
 		if l.Name == name {
-			return l.scope
+			return l.scope.View(*l.layouts.Load()), true
 		}
 	}
-	return nil
+	return scope.View{}, false
 }
 
 // watched is a connection whose bytes go to a scope too.
@@ -114,12 +120,17 @@ func (l *link) Serve(ctx context.Context, conn drivers.Conn) error {
 		defer func() { hush(); <-done }()
 	}
 
-	s := session{link: l, conn: conn, feed: feed.New(l.Name, l.Layouts(), l.habits.Load().(ali.Habits))}
+	layouts := l.layouts.Load()
+	s := session{link: l, conn: conn, feed: feed.New(l.Name, *layouts, l.habits.Load().(ali.Habits))}
 	s.feed.Tap(func(f ali.Frame) { l.scope.Frame(time.Now(), f) })
 	defer func() { s.pass(nil, s.feed.Flush(), nil) }()
 	began, buf := time.Now(), make([]byte, 16<<10)
 	for ctx.Err() == nil {
 		n, err := conn.Read(buf)
+		if now := l.layouts.Load(); now != layouts {
+			layouts = now
+			s.feed.ReadBy(*now)
+		}
 		if n > 0 {
 			found, reply := s.feed.Receive(buf[:n], time.Since(began))
 			s.pass(bytes.Clone(buf[:n]), found, reply)

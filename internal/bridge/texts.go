@@ -32,14 +32,14 @@ func (d *Daemon) TextDesk() any {
 	if d.sip != nil {
 		takers = d.sip.Takers()
 	}
-	return map[string]any{"takers": takers, "presets": orEmpty(d.text.Presets), "agencies": orEmpty(d.text.Agencies)}
+	return map[string]any{"takers": takers, "presets": orEmpty(d.config.Load().Text.Presets), "agencies": orEmpty(d.started.Text.Agencies)}
 }
 
 func orEmpty[T any](list []T) []T { return append([]T{}, list...) }
 
 // Preset returns the text of one.
 func (d *Daemon) Preset(name string) (string, bool) {
-	for _, preset := range d.text.Presets {
+	for _, preset := range d.config.Load().Text.Presets {
 		if strings.EqualFold(preset.Name, name) {
 			return preset.Text, true
 		}

@@ -1,5 +1,7 @@
 package call
 
+import "slices"
+
 // Advice is what the site's procedure says to do about a call, on what is known so far.
 type Advice struct {
 	Status     AdviceStatus      `json:"status"`
@@ -41,11 +43,14 @@ func (r *Record) complete(review Reviewer) {
 }
 
 // Reconsider says that the site's data has been loaded, or cannot be, so calls that wait for it are reviewed again.
-type Reconsider struct{}
+type Reconsider struct {
+	Unfinished bool // so is each that is up or awaits its callback, since the site's rules have changed
+}
 
-func (Reconsider) apply(t *Tracker) {
+func (r Reconsider) apply(t *Tracker) {
 	for _, e := range t.byID {
-		if e.LookUps.Map == Awaited || e.LookUps.Profile == Awaited {
+		l := e.LookUps
+		if slices.Contains([]Outcome{l.Map, l.Profile, l.History, l.Device}, Awaited) || r.Unfinished && (e.State != Ended || e.CallbackDue) {
 			t.revise(e)
 		}
 	}

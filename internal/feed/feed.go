@@ -34,6 +34,9 @@ func New(link string, layouts []*ali.Layout, habits ali.Habits) *Feed {
 	return f
 }
 
+// ReadBy changes the layouts, from the next spill on.
+func (f *Feed) ReadBy(layouts []*ali.Layout) { f.reader = ali.NewReader(layouts...) }
+
 // Tap shows each frame to a function as it comes, even one that a resend will replace.
 func (f *Feed) Tap(tap func(ali.Frame)) { f.receiver.Tap = tap }
 

@@ -32,14 +32,21 @@ type Reader struct {
 	What     string // what the file is, as in "the configuration"
 	Dir      string // where relative paths start
 	Mistakes Mistakes
+	Values   map[string]Value // by key, with the defaults
 
 	lines  map[string]int // by key, such as ali[0].port
 	values int
 }
 
+// Value is one setting as it was typed.
+type Value struct {
+	Text   string
+	IsPath bool
+}
+
 // Tree returns the values that are right, for mapstructure to put into a T under [Decoding].
 func Tree[T any](w *Reader, root *yaml.Node) map[string]any {
-	w.lines = map[string]int{}
+	w.lines, w.Values = map[string]int{}, map[string]Value{}
 	tree, _ := w.section("", root, reflect.TypeFor[T]()).(map[string]any)
 	return tree
 }
@@ -109,7 +116,7 @@ func (w *Reader) scalar(key string, node *yaml.Node, t reflect.Type, tag reflect
 		w.mistake(node.Line, "%s is %.80q: %v", key, text, err)
 		return nil
 	}
-	if tag.Get("path") != "" {
+	if w.Values[key] = (Value{text, tag.Get("path") != ""}); w.Values[key].IsPath {
 		return Resolve(w.Dir, text)
 	}
 	return value

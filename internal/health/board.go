@@ -50,6 +50,15 @@ func (b *Board) Set(subject string, trouble error) {
 	}
 }
 
+// ClearAll clears a subject's alarm and those beneath it, as cad/log/lost is beneath cad/log.
+func (b *Board) ClearAll(subject string) {
+	for _, alarm := range b.Alarms() {
+		if strings.HasPrefix(alarm.Subject+"/", subject+"/") {
+			b.Set(alarm.Subject, nil)
+		}
+	}
+}
+
 // Alarms returns the alarms that stand, by subject.
 func (b *Board) Alarms() []Alarm {
 	b.mu.Lock()

@@ -21,10 +21,8 @@ const (
 	pause = 250 * time.Millisecond
 )
 
-// Scope watches one link. It is safe for concurrent use.
+// Scope watches one link. The zero value is ready, and it is safe for concurrent use.
 type Scope struct {
-	layouts []*ali.Layout
-
 	mu     sync.Mutex
 	count  int
 	frames []seen
@@ -42,9 +40,6 @@ type burst struct {
 	sent         bool
 	bytes        []byte
 }
-
-// New returns a scope that reads spills by the link's layouts.
-func New(layouts []*ali.Layout) *Scope { return &Scope{layouts: layouts} }
 
 // Bytes notes what was read from the link, or sent on it.
 func (s *Scope) Bytes(at time.Time, sent bool, p []byte) {
@@ -107,7 +102,7 @@ type Burst struct {
 }
 
 // View returns what has lately passed. Spills are read only now, so the link pays nothing for that.
-func (s *Scope) View() View {
+func (s *Scope) View(layouts []*ali.Layout) View {
 	v := View{Frames: []Frame{}, Bursts: []Burst{}}
 	s.mu.Lock()
 	frames := slices.Clone(s.frames)
@@ -115,7 +110,7 @@ func (s *Scope) View() View {
 		v.Bursts = append(v.Bursts, Burst{b.began.UTC(), b.sent, hex.EncodeToString(b.bytes)})
 	}
 	s.mu.Unlock()
-	explainer := show.NewExplainer(s.layouts)
+	explainer := show.NewExplainer(layouts)
 	for _, f := range frames {
 		v.Frames = append(v.Frames, Frame{f.number, f.at.UTC(), explainer.Explain(f.Frame)})
 	}

@@ -28,7 +28,7 @@ export function owed() {
 }
 
 export function header() {
-  const { alarms, positions } = state.status;
+  const { alarms, draining, positions } = state.status;
   const link = (/** @type {string} */ view, /** @type {string} */ label) =>
     h("a", { href: `#/${view}`, "aria-current": state.route.view === view ? "page" : undefined }, label,
       view === "lines" && alarms.length > 0 && [" ", tag(alarms.length === 1 ? "1 alarm" : `${alarms.length} alarms`, "urgent")]);
@@ -40,6 +40,7 @@ export function header() {
     h("p.owed", {}, state.live && [
       debts.map(([n, words, tone]) => [tag(`${n} ${words}`, tone), " "]),
       debts.length === 0 && tag("✓ Nothing is waiting", "good"), " ",
+      draining && [tag("Draining: new calls go elsewhere", "warn"), " "],
       positions && state.textDesk.takers.length === 0 && tag("No one takes texts: they are turned away", "urgent"),
     ]),
     h("div.buttons", {},

@@ -127,7 +127,7 @@
  *   frames: number, damaged: number, naks: number, noise_bytes: number, misfits: number}} Link
  * @typedef {{name: string, state: string, calls: number, last_activity_at?: string}} Position
  * @typedef {{name: string, type: string, state: string, lag: number, lag_seconds: number, set_aside: number, last_delivery_at?: string}} Output
- * @typedef {{links: Link[], outputs: Output[], positions?: Position[], waiting?: number, alarms: Alarm[]}} Status
+ * @typedef {{links: Link[], outputs: Output[], positions?: Position[], waiting?: number, draining?: boolean, alarms: Alarm[]}} Status
  *
  * @typedef {{takers: {name: string}[], presets: {name: string, text: string}[], agencies: {name: string}[]}} TextDesk
  * @typedef {{name: string, label: string, values?: string[]}} Question

@@ -126,7 +126,7 @@ func (h *Hub) dial(ctx context.Context, target uri, addr, from netip.Addr) (*con
 	}
 	dial := plain.DialContext
 	if target.secure {
-		config := cmp.Or(h.config.Client, &tls.Config{}).Clone()
+		config := h.config.Client()
 		config.ServerName = target.host
 		dial = (&tls.Dialer{NetDialer: plain, Config: config}).DialContext
 	}

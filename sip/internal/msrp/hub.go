@@ -27,7 +27,8 @@ var (
 
 // Config is what a Hub needs from its user. The functions are called from many goroutines.
 type Config struct {
-	Server, Client *tls.Config
+	Server *tls.Config
+	Client func() *tls.Config // a copy, for each connection
 	// Allows reports whether an address may connect to us. Without it none may.
 	Allows func(netip.Addr) bool
 	// Raw, if set, is given each received frame but keep-alives and floods. It may block briefly, and may keep

@@ -23,7 +23,7 @@ func withTLS(t *testing.T) Config {
 	check(t, err)
 	roots := x509.NewCertPool()
 	roots.AddCert(pair.Leaf)
-	return Config{Server: &tls.Config{Certificates: []tls.Certificate{pair}}, Client: &tls.Config{RootCAs: roots}}
+	return Config{Server: &tls.Config{Certificates: []tls.Certificate{pair}}, Client: (&tls.Config{RootCAs: roots}).Clone}
 }
 
 func listening(t *testing.T, config Config, secure bool) (desk, netip.AddrPort) {
@@ -120,7 +120,7 @@ func TestDialsThatAreRefused(t *testing.T) {
 	passive, addr := listening(t, config, true)
 	for _, c := range []struct {
 		path    string
-		client  *tls.Config
+		client  func() *tls.Config
 		mayDial func(netip.Addr) bool
 		want    string
 	}{

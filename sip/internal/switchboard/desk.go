@@ -25,10 +25,22 @@ type desk struct {
 	failedAt  time.Time
 }
 
-// Add adds a desk that takes so many calls at once.
-func (b *Board) Add(name string, lines int) {
+// Capacity is a desk, and how many calls it takes at once.
+type Capacity struct {
+	Name  string
+	Lines int
+}
+
+// Staff sets the desks. One that stays keeps its calls and its place, and one that goes is rung no more.
+func (b *Board) Staff(all []Capacity) {
 	defer b.change()()
-	b.desks = append(b.desks, &desk{name: name, capacity: lines})
+	b.desks = nil
+	for _, c := range all {
+		if b.known[c.Name] == nil {
+			b.known[c.Name] = &desk{name: c.Name}
+		}
+		b.known[c.Name].capacity, b.desks = c.Lines, append(b.desks, b.known[c.Name])
+	}
 }
 
 // isFreeFor gives each new call one try at a desk that has failed, which may be back. A kept one has just had its try.

@@ -35,11 +35,14 @@ type Board struct {
 
 	mu      sync.Mutex
 	desks   []*desk
-	waiting []*Ticket // in order of arrival
+	known   map[string]*desk // with those that have gone, and may come back while their calls are up
+	waiting []*Ticket        // in order of arrival
 }
 
 // New returns a board with no desks.
-func New(rules Rules, now func() time.Time) *Board { return &Board{rules: rules, now: now} }
+func New(rules Rules, now func() time.Time) *Board {
+	return &Board{rules: rules, now: now, known: map[string]*desk{}}
+}
 
 // Ticket is a call's place in the queue.
 type Ticket struct {
@@ -177,7 +180,7 @@ func (b *Board) objection(t *Ticket, ahead int, now time.Time) string {
 func (b *Board) openings(now time.Time) (n int) {
 	for _, d := range b.desks {
 		if d.trouble == nil && !now.Before(d.busyUntil) {
-			n += d.capacity - len(d.lines)
+			n += max(d.capacity-len(d.lines), 0)
 		}
 		for _, l := range d.lines {
 			if l.ticket != nil && !l.answered {

@@ -34,9 +34,11 @@ func newRoom(t *testing.T, rules Rules, desks ...string) *room {
 	t.Helper()
 	r := &room{T: t, now: time.Unix(0, 0), lines: map[string]*Line{}, tickets: map[string]*Ticket{}}
 	r.Board = New(rules, func() time.Time { r.now = r.now.Add(time.Microsecond); return r.now })
+	var all []Capacity
 	for _, name := range desks {
-		r.Add(name, 1)
+		all = append(all, Capacity{name, 1})
 	}
+	r.Staff(all)
 	return r
 }
 
@@ -117,7 +119,7 @@ func TestEachCallTriesAFailedDeskOnceAndAKeptOneForEver(t *testing.T) {
 
 func TestBusyDeskRestsAndAPBXTakesSeveral(t *testing.T) {
 	r := newRoom(t, Rules{RingAll: true, Limit: 5, MaxWait: time.Minute})
-	r.Add("P", 2)
+	r.Staff([]Capacity{{"P", 2}})
 	r.call("a")
 	r.call("b")
 	r.call("c")
@@ -132,7 +134,7 @@ func TestBusyDeskRestsAndAPBXTakesSeveral(t *testing.T) {
 
 func TestOneFailureDoesNotCostTheQueue(t *testing.T) {
 	r := newRoom(t, Rules{RingAll: true, Limit: 5, MaxWait: time.Minute})
-	r.Add("P", 3)
+	r.Staff([]Capacity{{"P", 3}})
 	r.call("a")
 	r.call("b")
 	r.call("c")

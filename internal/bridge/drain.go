@@ -1,0 +1,61 @@
+package bridge
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"spillway/internal/call"
+)
+
+// Drain refuses new SIP calls and texts, so that the network takes them elsewhere, or takes them again.
+// Spills are still read, since nothing can reroute those.
+func (d *Daemon) Drain(on bool) {
+	if d.draining.Swap(on) != on {
+		d.log.Info("drain", "on", on, "sip_calls", d.sipCalls())
+	}
+	if d.sip != nil {
+		d.sip.Drain(on)
+	}
+}
+
+// Drained returns a channel that is closed once the daemon is draining and has no SIP call left.
+func (d *Daemon) Drained() <-chan struct{} {
+	const check = 100 * time.Millisecond
+	drained := make(chan struct{})
+	go func() {
+		for !d.draining.Load() || d.sipCalls() > 0 {
+			select {
+			case <-time.After(check):
+			case <-d.hub.done:
+				return
+			}
+		}
+		close(drained)
+	}()
+	return drained
+}
+
+func (d *Daemon) sipCalls() int {
+	if d.sip == nil {
+		return 0
+	}
+	return d.sip.Calls()
+}
+
+// Alive returns once the goroutine that owns the calls has dealt with all that was before it.
+func (d *Daemon) Alive(ctx context.Context) error {
+	answered := make(chan struct{})
+	select {
+	case d.hub.queue <- arrival{at: time.Now(), task: func(call.Moment) { close(answered) }}:
+	case <-ctx.Done():
+	}
+	select {
+	case <-answered:
+		return nil
+	case <-d.hub.done:
+		return errors.New("the daemon has stopped")
+	case <-ctx.Done():
+		return errors.New("calls are not being dealt with")
+	}
+}
