@@ -31,7 +31,8 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("spillway {{.Version}}\n")
 	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), notingUsers(configCommand()), procedureCommand(),
-		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), captureCommand(), userCommand(), auditCommand())
+		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), captureCommand(), userCommand(), auditCommand(), serviceCommand())
+	root.AddCommand(statusCommand(), reloadCommand(), drainCommand())
 	return root
 }
 
@@ -49,6 +50,9 @@ func fullVersion() string {
 // usageError is a command line that makes no sense, found after cobra has accepted it.
 type usageError struct{ error }
 
+// errShown is a failure that a command's own output has told of.
+var errShown = errors.New("see the output")
+
 // execute returns the exit code: 1 for a failure, and 2 for wrong usage, which is any error before a
 // command has begun its work.
 func execute(root *cobra.Command) int {
@@ -61,6 +65,9 @@ func execute(root *cobra.Command) int {
 	cmd, err := root.ExecuteC()
 	if err == nil {
 		return 0
+	}
+	if errors.Is(err, errShown) {
+		return 1
 	}
 	if _, misused := errors.AsType[usageError](err); misused || !working {
 		fmt.Fprintf(os.Stderr, "spillway: %s; see \"%s --help\"\n", strings.Join(strings.Fields(show.Safe(err.Error())), " "), cmd.CommandPath())
