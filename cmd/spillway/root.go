@@ -31,7 +31,7 @@ func rootCommand() *cobra.Command {
 	}
 	root.SetVersionTemplate("spillway {{.Version}}\n")
 	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), notingUsers(configCommand()), procedureCommand(),
-		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), captureCommand(), userCommand(), auditCommand(), serviceCommand())
+		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), loadCommand(), captureCommand(), userCommand(), auditCommand(), serviceCommand())
 	root.AddCommand(statusCommand(), reloadCommand(), drainCommand())
 	return root
 }
