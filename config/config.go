@@ -26,6 +26,7 @@ var Sample string
 // Config is a whole configuration. A section that is nil or empty is switched off.
 type Config struct {
 	DataDir          string        `key:"data_dir" default:"data" path:"yes"`
+	Retention        *Retention    `key:"retention"`
 	ALI              []Link        `key:"ali"`
 	Database         *Database     `key:"ali_database"`
 	SIP              *sip.Settings `key:"sip"`
@@ -82,6 +83,11 @@ func (l Link) Habits() ali.Habits {
 type Database struct {
 	Links           []Line `key:"links" required:"yes"`
 	lookup.Schedule `key:",squash"`
+}
+
+// Retention says how long the journal keeps a call.
+type Retention struct {
+	Days int `key:"days" required:"yes" range:"1-36600"`
 }
 
 // Log says what the log holds and how it is written.

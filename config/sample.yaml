@@ -3,6 +3,7 @@
 # Relative paths start from this file's folder.
 
 data_dir: data                # default; holds the journal
+# retention: {days: 730}      # removes older calls and their recordings; left out, all are kept
 
 # Lines from call-handling equipment, with spills or a call detail record (CDR).
 ali:

@@ -32,7 +32,7 @@ func rootCommand() *cobra.Command {
 	root.SetVersionTemplate("spillway {{.Version}}\n")
 	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), notingUsers(configCommand()), procedureCommand(),
 		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), loadCommand(), captureCommand(), userCommand(), auditCommand(), serviceCommand())
-	root.AddCommand(statusCommand(), reloadCommand(), drainCommand())
+	root.AddCommand(statusCommand(), reloadCommand(), drainCommand(), backupCommand(), restoreCommand())
 	return root
 }
 

@@ -60,7 +60,7 @@ func Start(c *config.Config, log *slog.Logger) (*Daemon, error) {
 	defer d.reloading.Unlock()
 	// Each part starts after those that it feeds, and so stops before them. The hub comes before the
 	// couriers only because it stores their cursors.
-	for _, start := range []func(*config.Config) error{d.openJournal, d.retireOutputs, d.startHub, d.startOutputs, d.startLookUps, d.followJournal, d.startLinks, d.startSIP, d.startHTTP} {
+	for _, start := range []func(*config.Config) error{d.openJournal, d.retireOutputs, d.startHub, d.startOutputs, d.startLookUps, d.followJournal, d.startLinks, d.startSIP, d.startHTTP, d.startRetention} {
 		if err := start(c); err != nil {
 			return nil, errors.Join(err, d.stop())
 		}

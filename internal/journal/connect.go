@@ -29,6 +29,18 @@ func create(path string) error {
 	return nil
 }
 
+// makePrivate closes to others any of the journal's files that a copy by hand has left open to them.
+func makePrivate(dir string) {
+	entries, _ := os.ReadDir(dir) // a folder that cannot be read has an alarm of its own
+	for _, entry := range entries {
+		if name := entry.Name(); name == LockName || strings.HasPrefix(name, FileName) {
+			if info, err := entry.Info(); err == nil && info.Mode().IsRegular() && info.Mode().Perm()&0o077 != 0 {
+				_ = os.Chmod(filepath.Join(dir, name), info.Mode().Perm()&0o700) // no reason to take no calls
+			}
+		}
+	}
+}
+
 func dial(path, options string, connections int) (*sql.DB, error) {
 	path, err := filepath.Abs(path)
 	if err != nil {

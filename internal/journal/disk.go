@@ -22,6 +22,9 @@ const (
 	earlierMark = ".earlier-" // it came to light only after this run had begun without it
 )
 
+// writerPatienceMS is how long a commit waits for another program that is writing to the file.
+const writerPatienceMS = "200"
+
 // disk is the journal's files, as its writer has them.
 type disk struct {
 	dir, path string
@@ -80,6 +83,7 @@ func (d *disk) mend(readers *Reader, replace bool, floor int64) (m mended) {
 	if m.err = d.takeLock(); m.err != nil {
 		return m
 	}
+	makePrivate(d.dir)
 	if m.err = d.makeWay(readers); m.err != nil {
 		return m
 	}
@@ -144,7 +148,7 @@ func (d *disk) takeLock() (err error) {
 
 // takeLockFile holds SQLite's own lock on an empty database: it works on every system, and dies with the process.
 func (d *disk) takeLockFile() (err error) {
-	path := filepath.Join(d.dir, "lock")
+	path := filepath.Join(d.dir, LockName)
 	if now, err := os.Stat(path); d.lock != nil && err == nil && os.SameFile(now, d.lockFile) {
 		return nil
 	}
@@ -187,7 +191,8 @@ func explain(err error) error {
 }
 
 func (d *disk) openWriter() (err error) {
-	if d.writer, err = connect(d.path, "_pragma=synchronous(FULL)&_pragma=busy_timeout(200)&_txlock=immediate"); err != nil {
+	const options = "_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=busy_timeout(" + writerPatienceMS + ")&_txlock=immediate"
+	if d.writer, err = connect(d.path, options); err != nil {
 		return err
 	}
 	if err = migrate(d.writer, migrations); err == nil {

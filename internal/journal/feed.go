@@ -60,13 +60,26 @@ func (f *feed) publish(fresh []Revision, saved bool) {
 		limit, f.saved = recentBytes, f.last
 	}
 	for f.size > limit {
-		f.size -= len(f.recent[0].JSON)
-		f.recent[0], f.recent = Revision{}, f.recent[1:]
+		f.dropOldest()
 	}
 	if len(fresh) > 0 {
 		close(f.wake)
 		f.wake = make(chan struct{})
 	}
+}
+
+// forget drops from memory the stored revisions up to a place, some of which retention has removed.
+func (f *feed) forget(upTo int64) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for len(f.recent) > 0 && f.recent[0].Seq <= min(upTo, f.saved) {
+		f.dropOldest()
+	}
+}
+
+func (f *feed) dropOldest() {
+	f.size -= len(f.recent[0].JSON)
+	f.recent[0], f.recent = Revision{}, f.recent[1:]
 }
 
 // floor is the last revision that every output has.

@@ -13,8 +13,11 @@ import (
 	"spillway/internal/call"
 )
 
-// FileName is the journal's name in the data folder.
-const FileName = "journal.db"
+// The names of the journal, and of the file that a daemon locks, in the data folder.
+const (
+	FileName = "journal.db"
+	LockName = "lock"
+)
 
 // Journal is an open journal. One goroutine adds to it and commits; any may read.
 type Journal struct {
@@ -25,6 +28,7 @@ type Journal struct {
 	pending  pending
 	feed     feed
 	epochs   epochs
+	clock    clock
 	restored call.Restart
 	origin   int64 // where an output with no cursor starts
 	watched  time.Time
@@ -35,6 +39,10 @@ type Journal struct {
 // It fails only for what a person must put right. A disk that is full, read-only or damaged shows in Commit.
 func Open(dir string) (*Journal, error) {
 	j := &Journal{disk: disk{dir: dir, path: filepath.Join(dir, FileName)}}
+	if err := refuseNewer(j.disk.path); err != nil {
+		return nil, fmt.Errorf("%s: %w", j.disk.path, err)
+	}
+	j.clock.began, j.clock.marked = time.Now(), time.Now()
 	j.feed.wake, j.feed.open, j.feed.cursors = make(chan struct{}), map[string]Revision{}, map[string]Cursor{}
 	j.feed.skipped = map[string]int64{}
 	err := j.start(false)
@@ -97,6 +105,11 @@ func (j *Journal) load() error {
 	if j.epochs, err = readEpochs(ctx, db); err != nil {
 		return err
 	}
+	latest, err := readMark(db, `1`)
+	if err != nil {
+		return err
+	}
+	j.clock.before, last = latest.clock, max(last, latest.revision) // the last revisions may have been removed
 	for _, cursor := range cursors {
 		last = max(last, cursor.Seq)
 	}

@@ -37,6 +37,9 @@ func OpenReader(dir string) (*Reader, error) {
 	case err != nil:
 		return nil, fmt.Errorf("%s: %w: run this as the daemon's user", path, errors.Unwrap(err))
 	}
+	if err := refuseNewer(path); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
 	err := r.open(path)
 	if err == nil {
 		_, err = formatOf(r.db.Load(), len(migrations))
@@ -118,7 +121,8 @@ func (r *Reader) Calls(ctx context.Context, f Filter) ([]Revision, error) {
 	and(`callback = ?`, f.Callback, f.Callback != "")
 	and(`started_at >= ?`, unixNano(f.Since), !f.Since.IsZero())
 	and(`started_at < ?`, unixNano(f.Until), !f.Until.IsZero())
-	and(`seq < (SELECT seq FROM calls WHERE id = ?)`, f.Before, f.Before != "")
+	// Ids rise with time, so a call that retention has removed came just after the one with the next lower id.
+	and(`seq < (SELECT seq + (id != wanted) FROM (SELECT ? AS wanted) JOIN calls ON id <= wanted ORDER BY id DESC LIMIT 1)`, f.Before, f.Before != "")
 
 	return r.query(ctx, `SELECT r.seq, r.call_id, r.revision, r.record, r.sum
 		FROM (SELECT seq, head FROM calls WHERE `+where+` ORDER BY seq DESC LIMIT ?) c

@@ -4,6 +4,7 @@ import (
 	"database/sql"
 	"fmt"
 	"hash/crc32"
+	"math"
 	"slices"
 	"time"
 
@@ -18,6 +19,7 @@ const (
 	putCursor
 	dropCursor
 	putEpoch
+	putMark
 	statementCount
 )
 
@@ -28,13 +30,15 @@ func (s *statements) prepare(db *sql.DB) (err error) {
 	for i, query := range [statementCount]string{
 		addInput:    `INSERT INTO inputs (at, source, peer, bytes) VALUES (?, ?, ?, ?)`,
 		addRevision: `INSERT OR REPLACE INTO revisions (seq, call_id, revision, record, sum) VALUES (?, ?, ?, ?, ?)`,
-		putCall: `INSERT INTO calls (id, head, started_at, state, kind, position, callback, memo) VALUES (?, ?, ?, ?, ?, ?, ?, ?)
-			ON CONFLICT (id) DO UPDATE SET head = excluded.head, started_at = excluded.started_at, state = excluded.state, kind = excluded.kind,
-				position = excluded.position, callback = excluded.callback, memo = excluded.memo WHERE excluded.head > head`,
+		putCall: `INSERT INTO calls (id, head, started_at, ended_at, state, kind, position, callback, memo) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)
+			ON CONFLICT (id) DO UPDATE SET head = excluded.head, started_at = excluded.started_at, ended_at = excluded.ended_at,
+				state = excluded.state, kind = excluded.kind, position = excluded.position, callback = excluded.callback, memo = excluded.memo
+				WHERE excluded.head > head`,
 		putMemo:    `UPDATE calls SET memo = ? WHERE id = ?`,
 		putCursor:  `INSERT OR REPLACE INTO cursors (output, seq, state) VALUES (?, ?, ?)`,
 		dropCursor: `DELETE FROM cursors WHERE output = ?`,
 		putEpoch:   `INSERT OR REPLACE INTO epochs (after, shift) VALUES (?, ?)`,
+		putMark:    `INSERT OR REPLACE INTO marks (clock, revision, input) VALUES (?, ?, (SELECT coalesce(max(seq), 0) FROM inputs))`,
 	} {
 		if s[i], err = db.Prepare(query); err != nil { //nolint:sqlclosecheck // they close with the database
 			return err
@@ -58,6 +62,7 @@ func newRow(statement, size int, args ...any) row {
 // index is a revision's row in the table of calls.
 type index struct {
 	startedAt          time.Time
+	endedAt            int64 // Unix nanoseconds
 	state              call.State
 	kind               call.Kind
 	position, callback string
@@ -65,7 +70,11 @@ type index struct {
 }
 
 func indexOf(r *call.Record, memo any) *index {
-	return &index{r.StartedAt, r.State, r.Kind, r.Position, r.Caller.Callback, memo}
+	endedAt := int64(math.MaxInt64)
+	if r.State == call.Ended {
+		endedAt = max(unixNano(r.StartedAt), unixNano(r.EndedAt))
+	}
+	return &index{r.StartedAt, endedAt, r.State, r.Kind, r.Position, r.Caller.Callback, memo}
 }
 
 func (x *index) passes(f Filter) bool {
@@ -83,7 +92,7 @@ func rowsOf(revisions []Revision) (rows []row) {
 	for _, r := range revisions {
 		x := r.index
 		rows = append(rows, newRow(addRevision, len(r.JSON), r.Seq, r.CallID, r.Number, string(r.JSON), r.sum()),
-			newRow(putCall, 0, r.CallID, r.Seq, x.startedAt.UnixNano(), string(x.state), string(x.kind), x.position, x.callback, x.memo))
+			newRow(putCall, 0, r.CallID, r.Seq, x.startedAt.UnixNano(), x.endedAt, string(x.state), string(x.kind), x.position, x.callback, x.memo))
 	}
 	return rows
 }

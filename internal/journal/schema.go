@@ -12,7 +12,7 @@ const applicationID = 0x53504C57
 // migrations[n] takes a journal from format n to format n+1. A released one is never edited.
 var migrations = []string{`
 	CREATE TABLE inputs (          -- what arrived, before anything was made of it
-		seq    INTEGER PRIMARY KEY,
+		seq    INTEGER PRIMARY KEY AUTOINCREMENT,
 		at     INTEGER NOT NULL,   -- Unix nanoseconds
 		source TEXT NOT NULL,      -- ali/NAME, sip/udp, sip/tcp, sip/tls or sip/msrp
 		peer   TEXT NOT NULL,
@@ -34,6 +34,7 @@ var migrations = []string{`
 		id         TEXT NOT NULL UNIQUE,
 		head       INTEGER NOT NULL, -- revisions.seq
 		started_at INTEGER NOT NULL, -- Unix nanoseconds
+		ended_at   INTEGER NOT NULL, -- the same, and the greatest there is while the call is open
 		state      TEXT NOT NULL,
 		kind       TEXT NOT NULL,
 		position   TEXT NOT NULL,
@@ -54,6 +55,12 @@ var migrations = []string{`
 		after INTEGER PRIMARY KEY, -- the last revisions.seq before it
 		shift INTEGER NOT NULL     -- added to revisions.seq for the id of an event
 	) STRICT;
+
+	CREATE TABLE marks (              -- how far the journal had got, every few minutes
+		clock    INTEGER PRIMARY KEY, -- nanoseconds for which daemons had run on it
+		revision INTEGER NOT NULL,    -- the last revisions.seq
+		input    INTEGER NOT NULL     -- the last inputs.seq
+	) STRICT;
 `}
 
 // formatOf returns the format of the file, 0 for a new one, without changing it.
@@ -67,7 +74,7 @@ func formatOf(db *sql.DB, newest int) (int, error) {
 	case id != applicationID && tables > 0:
 		return 0, mistake{errors.New("this is another program's database: choose another data_dir")}
 	case format > newest:
-		return 0, mistake{fmt.Errorf("the journal has format %d and this Spillway reads up to %d: run a newer Spillway", format, newest)}
+		return 0, errNewer(format, newest)
 	}
 	return format, nil
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"io/fs"
+	"iter"
 	"os"
 )
 
@@ -41,9 +42,30 @@ func hasLostCommits(path string) bool {
 // isBroken reports whether a log goes on after a commit that cannot be reached. A power cut can
 // tear the last commit alone, since each is synced before the next begins.
 func isBroken(log io.Reader) bool {
-	header := make([]byte, logHeaderSize)
+	frames, isSound := framesOf(log)
+	torn, committed := false, false
+	for f := range frames {
+		if f.isSound && committed {
+			return true
+		}
+		torn = torn || !f.isSound
+		committed = committed || torn && f.isCommit
+	}
+	return !isSound
+}
+
+// frame is one page in a log. It holds until the next is read.
+type frame struct {
+	number            uint32
+	page              []byte
+	isSound, isCommit bool
+}
+
+// framesOf reads a log, and reports whether its header is sound or absent. If it is damaged there are no frames.
+func framesOf(log io.Reader) (frames iter.Seq[frame], isSound bool) {
+	none, header := func(func(frame) bool) {}, make([]byte, logHeaderSize)
 	if _, err := io.ReadFull(log, header); err != nil {
-		return false
+		return none, true
 	}
 	var order binary.ByteOrder = binary.LittleEndian
 	if header[3]&1 == 1 {
@@ -51,22 +73,20 @@ func isBroken(log io.Reader) bool {
 	}
 	pageSize, salt, previous := binary.BigEndian.Uint32(header[8:]), header[16:24], storedSum(header[24:])
 	if !bytes.HasPrefix(header, []byte(logMagic)) || pageSize > maxPageSize || (logSum{}).add(order, header[:24]) != previous {
-		return true
+		return none, false
 	}
-
-	frame := make([]byte, frameHeaderSize+pageSize)
-	for torn, committed := false, false; ; previous = storedSum(frame[16:]) {
-		if _, err := io.ReadFull(log, frame); err != nil {
-			return false
+	return func(yield func(frame) bool) {
+		for b := make([]byte, frameHeaderSize+pageSize); ; previous = storedSum(b[16:]) {
+			if _, err := io.ReadFull(log, b); err != nil {
+				return
+			}
+			isCurrent := bytes.Equal(b[8:16], salt) // the log is reused, and ends in frames of earlier rounds
+			f := frame{number: binary.BigEndian.Uint32(b), page: b[frameHeaderSize:], isCommit: isCurrent && binary.BigEndian.Uint32(b[4:]) != 0}
+			if f.isSound = isCurrent && previous.add(order, b[:8]).add(order, f.page) == storedSum(b[16:]); !yield(f) {
+				return
+			}
 		}
-		isCurrent := bytes.Equal(frame[8:16], salt) // the log is reused, and ends in frames of earlier rounds
-		isSound := isCurrent && previous.add(order, frame[:8]).add(order, frame[frameHeaderSize:]) == storedSum(frame[16:])
-		if isSound && committed {
-			return true
-		}
-		torn = torn || !isSound
-		committed = committed || torn && isCurrent && binary.BigEndian.Uint32(frame[4:]) != 0
-	}
+	}, true
 }
 
 // logSum is the checksum that runs through a log.

@@ -109,17 +109,18 @@ func (j *Journal) AddCursor(output string, c Cursor) {
 	j.feed.cursors[output] = c
 }
 
-// Retire forgets, in the next commit, each output that is not in use and has had every revision.
+// Retire forgets, in the next commit, each output that is not in use and has taken every revision.
 // It returns how many are owed to each of the others that are not in use.
 func (j *Journal) Retire(inUse []string) (owed map[string]int64) {
 	j.feed.mu.Lock()
 	defer j.feed.mu.Unlock()
 	owed = map[string]int64{}
 	for output, c := range j.feed.cursors {
+		aside, _ := c.setAside() // its courier would find none either
 		switch {
 		case slices.Contains(inUse, output):
-		case c.Seq < j.feed.last:
-			owed[output] = j.feed.last - c.Seq
+		case c.Seq < j.feed.last || len(aside) > 0:
+			owed[output] = j.feed.last - c.Seq + int64(len(aside))
 		default:
 			delete(j.feed.cursors, output)
 			j.pending.add(newRow(dropCursor, 0, output))
@@ -136,6 +137,9 @@ func (j *Journal) Unpublished() bool { return len(j.pending.fresh) > 0 }
 func (j *Journal) Commit() error {
 	p := &j.pending
 	j.watch()
+	if time.Since(j.clock.marked) >= markInterval {
+		p.add(j.newMark())
+	}
 	select {
 	case m := <-j.mending:
 		j.resume(m)
@@ -159,7 +163,11 @@ func (j *Journal) Flush() error {
 			j.resume(<-j.mending)
 		}
 	}
-	return j.Commit()
+	err := j.Commit()
+	if err == nil {
+		_ = j.disk.write([]row{j.newMark()}, nil) // without it, calls are only kept some minutes longer
+	}
+	return err
 }
 
 // Damaged returns an error for as long as a journal that had to be set aside lies in the data folder.
