@@ -10,6 +10,7 @@ import (
 
 	"spillway/ali"
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/body"
 	"spillway/sip/internal/wire"
 )
@@ -123,5 +124,5 @@ func partyAt(role call.Role, a wire.Address) call.Party {
 // clip bounds a value that goes into every revision of a record.
 func clip(s string) string {
 	const longest = 512
-	return strings.ToValidUTF8(s[:min(len(s), longest)], "\uFFFD")
+	return words.Clip(s, longest)
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
@@ -71,7 +72,7 @@ func (r *reader) comments(blocks []*xmltree.Node, notes []string) string {
 		comments = add(r, comments, note, maxValues, "comments")
 	}
 	all := strings.Join(comments, "; ")
-	kept := cut(all, maxComments)
+	kept := words.First(all, maxComments)
 	if kept != all {
 		r.problem("has comments of over %d characters, and the rest was left out", maxComments)
 	}
@@ -104,9 +105,4 @@ func add[T comparable](r *reader, list []T, value T, limit int, what string) []T
 	return append(list, value)
 }
 
-func text(n *xmltree.Node) string { return cut(n.Text(), maxText) }
-
-func cut(s string, limit int) string {
-	characters := []rune(s)
-	return string(characters[:min(len(characters), limit)])
-}
+func text(n *xmltree.Node) string { return words.First(n.Text(), maxText) }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
@@ -18,7 +19,7 @@ func (r *reader) device(blocks []*xmltree.Node) *call.Device {
 		d.Manufacturer = cmp.Or(d.Manufacturer, text(block.Find("DeviceMfgr")))
 		d.Model = cmp.Or(d.Model, text(block.Find("DeviceModelNr")))
 		for _, n := range block.All("UniqueDeviceID") {
-			if id := (call.DeviceID{Type: cut(n.Attr("TypeOfDeviceID"), maxText), Value: text(n)}); id.Value != "" {
+			if id := (call.DeviceID{Type: words.First(n.Attr("TypeOfDeviceID"), maxText), Value: text(n)}); id.Value != "" {
 				d.IDs = add(r, d.IDs, id, maxValues, "device ids")
 			}
 		}

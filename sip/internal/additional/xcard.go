@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
@@ -63,5 +64,5 @@ func parts(property *xmltree.Node, separator string, names ...string) string {
 			}
 		}
 	}
-	return cut(strings.Join(found, separator), maxText)
+	return words.First(strings.Join(found, separator), maxText)
 }

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/text/transform"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/body"
 	"spillway/sip/internal/cpim"
 )
@@ -42,7 +43,7 @@ func readContent(m *call.Message, envelope cpim.Message) (data []body.Part) {
 		case isCallData(part):
 			data = append(data, part)
 		default:
-			m.Media, m.Damaged = clip(kind), m.Damaged && isMultipart // no words are lost with the end of a lone picture
+			m.Media, m.Damaged = words.Clip(kind, maxLabel), m.Damaged && isMultipart // no words are lost with the end of a lone picture
 			lines = append(lines, "[an attachment that cannot be shown: "+m.Media+"]")
 		}
 	}
@@ -70,9 +71,4 @@ func decode(p body.Part) (text string, damaged bool) {
 	}
 	text = strings.ToValidUTF8(string(content), string(utf8.RuneError))
 	return text, strings.ContainsRune(text, utf8.RuneError)
-}
-
-func clip(s string) string {
-	const longest = 128
-	return strings.ToValidUTF8(s[:min(len(s), longest)], "\uFFFD")
 }

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/body"
 	"spillway/sip/internal/cpim"
 )
@@ -16,6 +17,9 @@ import (
 // MaxText is the most bytes that are kept of one message. The longest SMS has a tenth of that, and
 // a transfer may bring a whole dialogue in one.
 const MaxText = 16 << 10
+
+// maxLabel is the most bytes of an author's name, or of an attachment's type.
+const maxLabel = 128
 
 // Incoming is a message as MSRP or SIP brought it.
 type Incoming struct {
@@ -60,7 +64,7 @@ func (r *Reader) Read(in Incoming) (reading Reading) {
 	m.From, reading.Agency = r.author(envelope)
 	reading.Referrer = r.referrer != "" && Identity(envelope.From) == r.referrer
 	if m.From != call.RoleCaller { // a texter's own commands are only text
-		m.Name, m.Private = clip(cmp.Or(envelope.FromName, envelope.From)), m.From == call.RoleSystem
+		m.Name, m.Private = words.Clip(cmp.Or(envelope.FromName, envelope.From), maxLabel), m.From == call.RoleSystem
 		if rest, isPrivate := cutCommand(m.Text, r.rules.Commands.Private); isPrivate && rest != "" {
 			m.Text, m.Private = rest, true
 		}

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
@@ -124,7 +125,4 @@ func stateOf(n *xmltree.Node, unstated string) string {
 	return unstated
 }
 
-func cut(s string) string {
-	characters := []rune(s)
-	return string(characters[:min(len(characters), maxText)])
-}
+func cut(s string) string { return words.First(s, maxText) }

@@ -6,13 +6,11 @@ import (
 	"time"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/xmltree"
 )
 
-func text(n *xmltree.Node) string {
-	characters := []rune(n.Text())
-	return string(characters[:min(len(characters), maxText)])
-}
+func text(n *xmltree.Node) string { return words.First(n.Text(), maxText) }
 
 // code reads a word from one of VEDS's lists, which senders write in either case.
 func code(n *xmltree.Node) string { return strings.ToLower(text(n)) }
