@@ -2,8 +2,8 @@ package ali
 
 // The control bytes of a link.
 const (
-	stx = 0x02
-	etx = 0x03
+	STX = 0x02 // opens a frame
+	ETX = 0x03 // ends its text; the BCC follows
 
 	ACK = 0x06 // the frame arrived whole
 	NAK = 0x15 // send the frame again
@@ -62,7 +62,7 @@ func (f Frame) IsSpill() bool {
 
 // Append appends the frame as a CPE sends it, with a correct BCC.
 func (f Frame) Append(p []byte) []byte {
-	p = append(p, stx)
+	p = append(p, STX)
 	start := len(p)
 	if f.Type != 0 {
 		p = append(p, f.Type)
@@ -72,13 +72,14 @@ func (f Frame) Append(p []byte) []byte {
 		p = append(p, '\r')
 	}
 	p = append(p, f.Text...)
-	check := bcc(p[start:])
-	return append(p, etx, check)
+	check := BCC(p[start:])
+	return append(p, ETX, check)
 }
 
-// bcc is the block check character of a frame with this body: the XOR of the body and ETX.
-func bcc(body []byte) byte {
-	check := byte(etx)
+// BCC returns the block check character of a frame, given all that stands between its STX and its
+// ETX. It is the XOR of those bytes and ETX.
+func BCC(body []byte) byte {
+	check := byte(ETX)
 	for _, b := range body {
 		check ^= b
 	}
@@ -88,7 +89,7 @@ func bcc(body []byte) byte {
 // FrameAnswers puts each ACK or NAK between STX and ETX, as some equipment expects them.
 func FrameAnswers(answers []byte) (framed []byte) {
 	for _, answer := range answers {
-		framed = append(framed, stx, answer, etx)
+		framed = append(framed, STX, answer, ETX)
 	}
 	return framed
 }

@@ -43,17 +43,17 @@ func (f *Framer) Append(frames []Frame, p []byte) []Frame {
 			continue
 		}
 		n := 0
-		for room := min(len(p), MaxFrame-len(f.body)); n < room && p[n] != stx && p[n] != etx; {
+		for room := min(len(p), MaxFrame-len(f.body)); n < room && p[n] != STX && p[n] != ETX; {
 			n++
 		}
 		f.body, p = append(f.body, p[:n]...), p[n:]
 
 		switch {
 		case len(p) == 0:
-		case p[0] == stx:
+		case p[0] == STX:
 			frames, p = f.unfinished(frames, NoEnd), p[1:]
 			f.reset(true)
-		case p[0] == etx:
+		case p[0] == ETX:
 			f.ended, p = true, p[1:]
 			if f.Habits.Check == Absent {
 				frames = f.release(frames)
@@ -88,8 +88,8 @@ func (f *Framer) midFrame() bool {
 // afterEnd takes the byte after ETX. It may be any byte and still be the check, STX included.
 func (f *Framer) afterEnd(frames []Frame, b byte) []Frame {
 	// These also follow ETX on links that send no check, so they prove nothing either way.
-	separator := b == stx || b == '\r' || b == '\n'
-	matches := b == bcc(f.body)
+	separator := b == STX || b == '\r' || b == '\n'
+	matches := b == BCC(f.body)
 	if matches && !separator && (f.started || len(f.body) > maxHeader) {
 		f.Habits.Check = Present
 	}
@@ -107,7 +107,7 @@ func (f *Framer) afterEnd(frames []Frame, b byte) []Frame {
 		frames = f.emit(frames, BadCheck, &b)
 	}
 	// An STX here may be the check, the next frame's start, or both. An empty frame costs nothing.
-	f.reset(b == stx)
+	f.reset(b == STX)
 	return frames
 }
 
@@ -160,7 +160,7 @@ func (f *Framer) emit(frames []Frame, damage Damage, check *byte) []Frame {
 	// Until it shows otherwise, equipment is taken to send both a type and a check byte, or neither.
 	frame := parseFrame(body, damage, f.Habits.Type == Present || f.Habits.Type == Unknown && f.Habits.Check != Absent)
 	if check != nil {
-		frame.Check, frame.Checked, frame.WantCheck = *check, true, bcc(f.body)
+		frame.Check, frame.Checked, frame.WantCheck = *check, true, BCC(f.body)
 	}
 	return append(frames, frame)
 }

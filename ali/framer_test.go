@@ -142,7 +142,7 @@ func TestNoiseDoesNotSwitchChecksOff(t *testing.T) {
 
 func TestGarbageHarmsNoOtherFrame(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
-		garbage := rapid.SliceOfN(rapid.OneOf(rapid.Byte(), rapid.SampledFrom([]byte{stx, etx, '\r', '1'})), 0, 40)
+		garbage := rapid.SliceOfN(rapid.OneOf(rapid.Byte(), rapid.SampledFrom([]byte{STX, ETX, '\r', '1'})), 0, 40)
 		stream := heartbeat.Append(nil)
 		stream = second.Append(append(first.Append(append(stream, garbage.Draw(t, "before")...)), garbage.Draw(t, "between")...))
 		cut := rapid.IntRange(0, len(stream)).Draw(t, "cut")
@@ -165,7 +165,7 @@ func FuzzFramer(f *testing.F) {
 		}
 		var receiver Receiver
 		_, reply := receiver.Receive(stream, 0)
-		if len(reply) > bytes.Count(stream, []byte{etx}) {
+		if len(reply) > bytes.Count(stream, []byte{ETX}) {
 			t.Errorf("%d answers for fewer frames", len(reply))
 		}
 	})

@@ -50,7 +50,7 @@ func Sniff(p []byte) bool {
 func printableAround(p []byte) bool {
 	text := make([]byte, 0, len(p))
 	for i, b := range p {
-		if b != stx && b != etx && (i == 0 || p[i-1] != etx) {
+		if b != STX && b != ETX && (i == 0 || p[i-1] != ETX) {
 			text = append(text, b)
 		}
 	}

@@ -57,7 +57,7 @@ func detectEditing(head []byte) undo {
 		return nil
 	}
 	var m mender
-	return piecewise(0x03, m.mend)
+	return piecewise(ali.ETX, m.mend)
 }
 
 // mender gives frames their CRs back, and mends each check byte that only the editor had spoilt.
@@ -70,7 +70,7 @@ func (m *mender) mend(out, piece []byte) ([]byte, error) {
 	if m.ended && len(piece) > 0 {
 		m.ended = false
 		// An STX here is the check only if another follows it. Otherwise the editor dropped a NUL.
-		if check := piece[0]; check != 0x02 || len(piece) == 1 || piece[1] == 0x02 || check == m.saved {
+		if check := piece[0]; check != ali.STX || len(piece) == 1 || piece[1] == ali.STX || check == m.saved {
 			if piece = piece[1:]; isEditorsDoing(m.saved, check) {
 				check = m.saved
 			}
@@ -79,19 +79,14 @@ func (m *mender) mend(out, piece []byte) ([]byte, error) {
 			out = append(out, m.fixed)
 		}
 	}
-	start := bytes.LastIndexByte(piece, 0x02)
-	if start < 0 || piece[len(piece)-1] != 0x03 {
+	start := bytes.LastIndexByte(piece, ali.STX)
+	if start < 0 || piece[len(piece)-1] != ali.ETX {
 		return append(out, piece...), nil
 	}
-	frame := bytes.ReplaceAll(piece[start+1:], []byte("\r\r\n"), []byte{'\r'})
-	frame = bytes.ReplaceAll(bytes.ReplaceAll(frame, []byte("\r\n"), []byte{'\r'}), []byte{'\n'}, []byte{'\r'})
-	m.ended, m.saved, m.fixed = true, xor(piece[start+1:]), xor(frame)
-	return append(append(out, piece[:start+1]...), frame...), nil
-}
-
-func xor(p []byte) (sum byte) {
-	for _, b := range p {
-		sum ^= b
-	}
-	return sum
+	saved := piece[start+1 : len(piece)-1]
+	body := bytes.ReplaceAll(saved, []byte("\r\r\n"), []byte{'\r'})
+	body = bytes.ReplaceAll(bytes.ReplaceAll(body, []byte("\r\n"), []byte{'\r'}), []byte{'\n'}, []byte{'\r'})
+	m.ended, m.saved, m.fixed = true, ali.BCC(saved), ali.BCC(body)
+	out = append(append(out, piece[:start+1]...), body...)
+	return append(out, ali.ETX), nil
 }

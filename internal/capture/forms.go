@@ -147,7 +147,7 @@ var (
 )
 
 func detectSpelling(head []byte) undo {
-	if bytes.Count(head, []byte{0x02}) >= len(speltFraming.FindAllIndex(head, -1)) {
+	if bytes.Count(head, []byte{ali.STX}) >= len(speltFraming.FindAllIndex(head, -1)) {
 		return nil
 	}
 	// Line ends are often added for the eye, after each <CR> or before each <STX>. Where even LF is
@@ -221,5 +221,5 @@ func detectParity(head []byte) undo {
 	if Parity(head) == "" {
 		return nil
 	}
-	return piecewise(0x03, func(out, piece []byte) ([]byte, error) { return StripParity(out, piece), nil })
+	return piecewise(ali.ETX, func(out, piece []byte) ([]byte, error) { return StripParity(out, piece), nil })
 }

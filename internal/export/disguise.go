@@ -24,34 +24,26 @@ func newDisguise(layouts []*ali.Layout) *disguise {
 // piece keeps a piece's framing, whole or damaged, around new text.
 func (d *disguise) piece(p tape.Piece, habits *ali.Habits) []byte {
 	frame := p.Frame(habits)
-	rest, started := bytes.CutPrefix(p.Bytes, []byte{tape.STX})
-	body, after, ended := bytes.Cut(rest, []byte{tape.ETX})
+	rest, started := bytes.CutPrefix(p.Bytes, []byte{ali.STX})
+	body, after, ended := bytes.Cut(rest, []byte{ali.ETX})
 
-	text := d.body(string(body), frame)
+	text := []byte(d.body(string(body), frame))
 	var out []byte
 	if started {
-		out = append(out, tape.STX)
+		out = append(out, ali.STX)
 	}
 	if out = append(out, text...); ended {
-		out = append(out, tape.ETX)
+		out = append(out, ali.ETX)
 	}
 	switch {
 	case len(after) == 0:
 		return out
 	case (after[0] == '\r' || after[0] == '\n') && (!frame.Checked || habits.Check == ali.Absent):
 		return append(out, after[0])
-	case after[0] == bcc(string(body)):
-		return append(out, bcc(text))
+	case after[0] == ali.BCC(body):
+		return append(out, ali.BCC(text))
 	}
-	return append(out, bcc(text)^0x40) // it was wrong, and stays so
-}
-
-func bcc(body string) byte {
-	check := byte(tape.ETX)
-	for i := range len(body) {
-		check ^= body[i]
-	}
-	return check
+	return append(out, ali.BCC(text)^0x40) // it was wrong, and stays so
 }
 
 // body disguises what stands between STX and ETX.

@@ -9,12 +9,6 @@ import (
 	"spillway/ali"
 )
 
-// The bytes that open and close a frame.
-const (
-	STX = 0x02
-	ETX = 0x03
-)
-
 const (
 	maxPiece = ali.MaxFrame + 3 // with STX, ETX and BCC
 	// A silence ends a piece, but a frame that is still open gets as long as a receiver gives it.
@@ -52,16 +46,16 @@ type Cutter struct {
 func (c *Cutter) Append(pieces []Piece, p []byte, at time.Time) []Piece {
 	pieces = c.Settle(pieces, at)
 	for _, b := range p {
-		if c.doubt && b != STX {
+		if c.doubt && b != ali.STX {
 			c.doubt = false
 			pieces = c.Flush(pieces)
-			c.held = append(c.held, STX)
+			c.held = append(c.held, ali.STX)
 		}
 		switch {
-		case c.ended && !c.doubt && b == STX:
+		case c.ended && !c.doubt && b == ali.STX:
 			c.doubt, c.doubtAt = true, at
 			continue
-		case b == STX:
+		case b == ali.STX:
 			pieces = c.Flush(pieces)
 		case len(c.held) >= maxPiece && !c.ended:
 			pieces = c.overflow(pieces)
@@ -70,7 +64,7 @@ func (c *Cutter) Append(pieces []Piece, p []byte, at time.Time) []Piece {
 		if c.ended {
 			pieces = c.Flush(pieces)
 		} else {
-			c.ended = b == ETX
+			c.ended = b == ali.ETX
 		}
 	}
 	return pieces
@@ -93,7 +87,7 @@ func (c *Cutter) Settle(pieces []Piece, now time.Time) []Piece {
 	if c.doubt {
 		last = c.doubtAt
 	}
-	if !c.ended && len(c.held) > 0 && c.held[0] == STX {
+	if !c.ended && len(c.held) > 0 && c.held[0] == ali.STX {
 		wait = frameSilence
 	}
 	if now.Sub(last) < wait {
@@ -105,7 +99,7 @@ func (c *Cutter) Settle(pieces []Piece, now time.Time) []Piece {
 // Flush appends the piece in hand, because the stream has ended or has a hole in it.
 func (c *Cutter) Flush(pieces []Piece) []Piece {
 	if c.doubt {
-		c.held = append(c.held, STX)
+		c.held = append(c.held, ali.STX)
 	}
 	if len(c.held) > 0 {
 		pieces = append(pieces, Piece{c.held, c.at})

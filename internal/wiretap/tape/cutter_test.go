@@ -10,6 +10,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"spillway/ali"
+
 	"spillway/internal/peer"
 )
 
@@ -38,7 +40,7 @@ func TestCuts(t *testing.T) {
 }
 
 func TestPiecesAreTheStream(t *testing.T) {
-	parts := [][]byte{{STX}, {ETX}, {'\r'}, {'a'}, bytes.Repeat([]byte{'b'}, 5000)}
+	parts := [][]byte{{ali.STX}, {ali.ETX}, {'\r'}, {'a'}, bytes.Repeat([]byte{'b'}, 5000)}
 	rapid.Check(t, func(t *rapid.T) {
 		stream := slices.Concat(rapid.SliceOf(rapid.SampledFrom(parts)).Draw(t, "parts")...)
 		pieces := cut(stream, rapid.IntRange(1, 9000).Draw(t, "read"))
