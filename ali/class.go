@@ -1,5 +1,7 @@
 package ali
 
+import "strings"
+
 // Service is the kind of telephone service that a class of service belongs to.
 type Service string
 
@@ -46,3 +48,7 @@ var classes = map[string]class{
 
 // telematicsCompanies are call centres whose calls arrive under class VoIP.
 var telematicsCompanies = map[string]bool{"ONSTR": true}
+
+// ServiceOf returns the service of a built-in class of service such as WPH2, in either case, or
+// nothing if the class is not known. A layout may add classes of its own: see [Layout.Knows].
+func ServiceOf(class string) Service { return classes[strings.ToUpper(class)].service }

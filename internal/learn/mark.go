@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"sync"
 
 	"spillway/ali"
 )
@@ -103,7 +102,7 @@ func findMarks(n int, line string) (marks []mark) {
 		}
 	}
 	for _, at := range bareClass.FindAllStringIndex(line, -1) {
-		if serviceOf(line[at[0]:at[1]]) != "" {
+		if ali.ServiceOf(line[at[0]:at[1]]) != "" {
 			add(mark{place: place{n, at[0], at[1]}, kind: class, field: "class"})
 		}
 	}
@@ -126,23 +125,6 @@ func axisOf(degrees string) string {
 		return "lon"
 	case x >= 10 && x < 72:
 		return "lat"
-	}
-	return ""
-}
-
-// classReader reads a class and nothing else, so that package ali keeps the only list of them.
-var classReader = sync.OnceValue(func() *ali.Layout {
-	layout, err := ali.ParseLayout([]byte(`{name: class, spans: [
-		{line: 1, columns: 1-10, field: callback}, {line: 2, columns: 1-4, field: class}]}`))
-	if err != nil {
-		panic(err)
-	}
-	return layout
-})
-
-func serviceOf(class string) ali.Service {
-	if spill := ali.NewReader(classReader()).Read(ali.Frame{Text: "2025550100\r" + class}); !spill.Inferred {
-		return spill.Service
 	}
 	return ""
 }

@@ -3,6 +3,7 @@ package learn
 import (
 	"regexp"
 	"slices"
+	"strings"
 
 	"spillway/ali"
 )
@@ -113,7 +114,7 @@ func (sh *sheet) placeClass() {
 	sh.add(span{place: at, field: "class"})
 	sh.excuseNeighbours(at)
 	for _, sc := range sh.screens {
-		sc.service = serviceOf(sc.cut(at))
+		sc.service = ali.ServiceOf(strings.TrimSpace(sc.cut(at)))
 	}
 }
 
