@@ -23,8 +23,11 @@ var otherFiles = []struct{ signature, advice string }{
 	{"#!AMR", "it is AMR audio: convert it to WAV"},
 }
 
-// NoSpills is the error for a line's capture that gave no call, with a best guess at why.
+// NoSpills is the error for a capture that gave no spill, with a best guess at why.
 func (f *File) NoSpills(counts ali.Counts) error {
+	if f.Kind == Packets {
+		return errors.New("it holds no spills over TCP: check the capture's filter")
+	}
 	return errors.New("it holds no spills: " + Guess(f.sample, counts))
 }
 
@@ -35,17 +38,13 @@ func Guess(p []byte, counts ali.Counts) string {
 			return other.advice
 		}
 	}
-	var text, answers, coarse int
+	var text, answers int
 	for _, b := range p {
 		switch {
 		case b == ali.ACK || b == ali.NAK:
 			answers++
 		case b >= ' ' && b <= '~' || b == '\r' || b == '\n' || b == '\t':
 			text++
-		}
-		// Read too fast, each bit lasts for several, so bytes are made of long runs: 00, 80, F8, FE.
-		if bits.OnesCount8((b^b>>1)&0x7f) <= 2 {
-			coarse++
 		}
 	}
 	switch most := len(p) * 9 / 10; {
@@ -55,8 +54,20 @@ func Guess(p []byte, counts ali.Counts) string {
 		return "it has only ACKs and NAKs, which are the CAD's side of the link: capture the other wire"
 	case text > most:
 		return "it is text with no frame in it: check that this is the ALI port, and that control characters are kept"
-	case coarse > len(p)*2/3:
+	case IsSmeared(p):
 		return `it looks like a line read at the wrong speed, most likely too high: find the right one with "spillway probe"`
 	}
 	return `it looks like a line read at the wrong speed: find the right one with "spillway probe"`
+}
+
+// IsSmeared reports whether a line was read too fast, so that each bit lasted for several and
+// bytes are made of long runs: 00, 80, F8, FE.
+func IsSmeared(p []byte) bool {
+	smeared := 0
+	for _, b := range p {
+		if bits.OnesCount8((b^b>>1)&0x7f) <= 2 {
+			smeared++
+		}
+	}
+	return smeared*3 > len(p)*2
 }

@@ -59,9 +59,7 @@ func (s *Samples) Read(f *capture.File) error {
 	switch take(receiver.Flush()); {
 	case err != nil || spills > 0:
 		return err
-	case f.Kind == capture.Packets:
-		return f.Blame(errors.New("it holds no spills over TCP: check the capture's filter"))
-	case receiver.Counts().Damaged > 0:
+	case f.Kind == capture.Line && receiver.Counts().Damaged > 0:
 		return f.Blame(errors.New("it holds no whole spill: capture the line's raw bytes, with their STX and ETX"))
 	}
 	return f.Blame(f.NoSpills(receiver.Counts()))

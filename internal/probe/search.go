@@ -1,7 +1,6 @@
 package probe
 
 import (
-	"math/bits"
 	"slices"
 	"time"
 
@@ -21,6 +20,10 @@ const (
 	// up only after this many such bursts.
 	maxTextBursts = 8
 	maxHeard      = 64 << 10
+
+	// leastSmear is the fewest bytes that can show a speed to be too high. Read too slowly, a
+	// heartbeat is a byte or two of anything.
+	leastSmear = 6
 )
 
 // search finds out what a line carries. It has no I/O and no clock.
@@ -95,7 +98,7 @@ func (s *search) judge() step {
 		return listen
 	}
 	s.Tried = append(s.Tried[max(len(s.Tried)-len(speeds)+1, 0):], s.Baud)
-	s.nextSpeed(isSmeared(burst))
+	s.nextSpeed(len(burst) >= leastSmear && capture.IsSmeared(burst))
 	return retune
 }
 
@@ -132,17 +135,4 @@ func isText(p []byte) bool {
 		}
 	}
 	return len(p) >= fewWords && text*20 >= len(p)*19 && slices.ContainsFunc(p, func(b byte) bool { return b&0x7f == ' ' })
-}
-
-// isSmeared reports whether a burst was read too fast, so that each bit lasted for several and
-// bytes are made of long runs: 00, 80, F8, FE.
-func isSmeared(p []byte) bool {
-	smeared := 0
-	for _, b := range p {
-		if bits.OnesCount8((b^b>>1)&0x7f) <= 2 {
-			smeared++
-		}
-	}
-	const enough = 6 // read too slowly, a heartbeat is a byte or two of anything
-	return len(p) >= enough && smeared*3 > len(p)*2
 }

@@ -2,7 +2,6 @@ package send
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"time"
 
@@ -45,8 +44,6 @@ func (pl *player) play(ctx context.Context, f *capture.File) error {
 		return err
 	case proven:
 		return pl.line.Flush(ctx)
-	case f.Kind == capture.Packets:
-		return f.Blame(errors.New("it holds no spills over TCP: check the capture's filter"))
 	}
 	return f.Blame(f.NoSpills(ali.Counts{}))
 }

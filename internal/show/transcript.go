@@ -69,7 +69,7 @@ type entry struct {
 func entriesOf(r *call.Record, at func(time.Time) string) (entries []entry) {
 	var others []entry
 	for _, l := range r.Locations {
-		others = append(others, entry{l.At, words.Join(", ", "Location", l.Method), Place(&call.Record{Facts: call.Facts{Location: l}})})
+		others = append(others, entry{l.At, words.Join(", ", "Location", l.Method), Location(l)})
 	}
 	for _, t := range r.Transfers {
 		others = append(others, entry{t.At, "Transferred to " + t.To, ""})

@@ -11,7 +11,6 @@ import (
 	"pgregory.net/rapid"
 
 	"spillway/ali"
-
 	"spillway/internal/peer"
 )
 
