@@ -1,43 +1,23 @@
 package spill
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"fmt"
-	"slices"
-	"sync"
 	"time"
 
 	"spillway/ali"
 	"spillway/internal/cad"
 	"spillway/internal/call"
 	"spillway/internal/journal"
-	"spillway/internal/send"
 )
 
 const (
 	// retry is short because the link has its own back-off, and a silence its own length.
 	retry = 250 * time.Millisecond
-	// probe is the time between heartbeats while they fail.
-	probe = 5 * time.Second
-	// maxNAKed is how many calls in a row may be NAKed before the fault is taken to be the line's.
-	maxNAKed = 8
-	// refusalRest is how long a screen that was refused is not offered again. Typing makes several
-	// revisions a second, and all their resends would hold up every other call.
-	refusalRest = 10 * time.Second
 	// staleAfter is the age at which an open call's screen gives way to a newer one. A spill takes
 	// a third of a second at 9600 baud, so a history of rebids would hold up the latest.
 	staleAfter = 2 * time.Second
-)
-
-var (
-	errNeverAnswered = errors.New(`the CAD has not answered since Spillway started: check the cable and the speed, or set "ack: false" if it is not meant to`)
-	errSilent        = errors.New("the CAD has stopped answering: check that it is running and the cable is in, or raise ack_wait if it is slow")
-	errNAK           = errors.New("the CAD answers NAK: check the speed and parity, and that bcc and type_byte are as it expects")
-	errRefused       = errors.New("the CAD answers NAK to this call's frame and takes others: check the layout, position_digits, spare_position and erase")
-	errIgnored       = errors.New("the CAD does not answer this call's frame and takes others: check the layout, position_digits, spare_position and erase")
 )
 
 type output struct {
@@ -51,14 +31,6 @@ type output struct {
 	naked   map[string]int // the calls that the last Send had NAKed, and the count of ACKs by then
 	ignored map[string]int // likewise, those whose last frame met silence
 	refused refusal        // the latest
-}
-
-type refusal struct {
-	call   string
-	seq    int64
-	screen uint64
-	at     time.Time
-	why    error
 }
 
 func newOutput(s *Settings, site cad.Site, l *link) *output {
@@ -85,70 +57,6 @@ func (o *output) Send(ctx context.Context, revisions []journal.Revision, receipt
 	return nil
 }
 
-// afterSilence seeks an ACK to something other than the calls that the CAD has left unanswered: to a
-// heartbeat or, where there are none, to each other call in turn. It returns the revisions to try.
-func (o *output) afterSilence(ctx context.Context, c *connection, revisions []journal.Revision) []journal.Revision {
-	isInDoubt := func(r journal.Revision) bool {
-		then, ok := o.ignored[r.CallID]
-		return ok && then == o.acks
-	}
-	if !slices.ContainsFunc(revisions, isInDoubt) {
-		return revisions
-	}
-	if o.Heartbeat > 0 {
-		_ = o.deliver(ctx, c, ali.Frame{Type: ali.TypeHeartbeat}) // only its ACK matters
-	} else if others := slices.DeleteFunc(slices.Clone(revisions), isInDoubt); len(others) > 0 {
-		return others
-	}
-	return revisions
-}
-
-// passAll tells a bad line from a frame that the CAD will not have. A call that is NAKed or ignored waits while a
-// heartbeat and other calls are tried, and is refused only if one of those passes and it still does not.
-func (o *output) passAll(ctx context.Context, c *connection, revisions []journal.Revision, receipt cad.Receipt) error {
-	began, acks, before := time.Now(), o.acks, o.naked
-	o.naked = map[string]int{}
-	foresee := sync.OnceFunc(func() { o.foresee(revisions) })
-	for _, r := range revisions {
-		if _, waits := o.naked[r.CallID]; waits {
-			continue
-		}
-		v, err := o.view(r)
-		if err != nil || o.refused.covers(v) {
-			receipt(r, cmp.Or(err, o.refused.why))
-			continue
-		}
-		if o.board.isTakingDesk(v) {
-			foresee()
-		}
-		err = o.pass(ctx, c, v)
-		isIgnored := o.isIgnored(r.CallID, err)
-		switch then, again := before[r.CallID]; {
-		case err == nil:
-			receipt(r, nil)
-		case isIgnored:
-			receipt(r, o.refuse(ctx, c, v, errIgnored))
-		case !errors.Is(err, errNAK):
-			return err
-		case again && o.acks > then:
-			delete(before, r.CallID)
-			receipt(r, o.refuse(ctx, c, v, errRefused))
-		default:
-			if o.naked[r.CallID] = o.acks; o.Heartbeat > 0 {
-				_ = o.deliver(ctx, c, ali.Frame{Type: ali.TypeHeartbeat}) // only its ACK matters
-			}
-		}
-		isStuck := len(o.naked) > 0 && o.acks == acks
-		if len(o.naked) == maxNAKed || !isStuck && time.Since(began) >= cad.Patience {
-			break
-		}
-	}
-	if len(o.naked) > 0 && o.acks == acks {
-		return errNAK
-	}
-	return nil
-}
-
 // foresee shows the board the calls of a batch that have ended. Open calls pass those, and one of
 // them may have lost its desk to one.
 func (o *output) foresee(revisions []journal.Revision) {
@@ -162,34 +70,6 @@ func (o *output) foresee(revisions []journal.Revision) {
 		}
 	}
 	o.board.foresee(views)
-}
-
-// isIgnored notes how a call's frame fared, and reports a second silence with an ACK since the first.
-func (o *output) isIgnored(id string, err error) bool {
-	then, again := o.ignored[id]
-	delete(o.ignored, id)
-	switch {
-	case !errors.Is(err, errSilent) && !errors.Is(err, errNeverAnswered):
-	case again && o.acks > then:
-		return true
-	default:
-		o.ignored[id] = o.acks
-	}
-	return false
-}
-
-// refuse gives a revision up, and returns why.
-func (o *output) refuse(ctx context.Context, c *connection, v view, why error) error {
-	if v.ended {
-		_ = o.eraseStale(ctx, c, v) // an earlier screen must not outlive the call
-	}
-	o.refused, c.unanswered = refusal{v.id, v.seq, v.screen, time.Now(), why}, nil
-	return why
-}
-
-// covers never holds for the refused revision itself, which comes again only when someone asks.
-func (r refusal) covers(v view) bool {
-	return v.id == r.call && v.screen == r.screen && v.seq > r.seq && !v.ended && time.Since(r.at) < refusalRest
 }
 
 func (o *output) view(r journal.Revision) (view, error) {
@@ -259,47 +139,6 @@ func (o *output) uncover(ctx context.Context, c *connection, isIdle bool) error 
 	}
 	o.board.Covered = ""
 	return nil
-}
-
-// beat sends a heartbeat if one is due, and returns how the line stands.
-func (o *output) beat(ctx context.Context, c *connection) error {
-	if o.Heartbeat == 0 {
-		return nil
-	}
-	due := o.Heartbeat
-	if c.unanswered != nil {
-		due = min(due, probe)
-	}
-	if time.Since(c.lastFrame) < due {
-		return c.unanswered
-	}
-	if err := o.deliver(ctx, c, ali.Frame{Type: ali.TypeHeartbeat}); err != nil {
-		c.unanswered = fmt.Errorf(`%w; if it ignores only heartbeats, set "heartbeat: 0s"`, err)
-	}
-	return c.unanswered
-}
-
-func (o *output) deliver(ctx context.Context, c *connection, f ali.Frame) error {
-	var wait time.Duration
-	if o.Ack {
-		wait = o.AckWait
-	}
-	answer, err := c.Deliver(ctx, o.encode(f), wait, o.Resends)
-	switch {
-	case err != nil:
-		o.link.drop(c, err) // it may hold half a frame
-	case answer == send.NAK:
-		err = errNAK
-	case answer == send.Silence:
-		o.link.demote(c)
-		if err = errSilent; o.acks == 0 {
-			err = errNeverAnswered
-		}
-	default:
-		o.acks++
-	}
-	c.lastFrame, c.unanswered = time.Now(), err
-	return err
 }
 
 func (o *output) Settle() ([]byte, error) {

@@ -1,7 +1,8 @@
 // Package spill is the output that plays call-handling equipment to a CAD that knows only ALI spills.
 //
 // A record becomes a screen (screen.go), the board says at which position it goes (board.go), and
-// the output sends the frames (output.go) over whichever connection the link has (link.go).
+// the output sends the frames (output.go, deliver.go) over whichever connection the link has (link.go).
+// A frame that the CAD will not have is told from a bad line in refusal.go.
 package spill
 
 import (
