@@ -54,6 +54,18 @@ const Patience = 100 * time.Millisecond
 // take it. It may be called from several goroutines, until Send returns.
 type Receipt func(r journal.Revision, refusal error)
 
+// ByCall splits a batch into each call's revisions, and keeps the order of the calls and within each.
+func ByCall(revisions []journal.Revision) (calls [][]journal.Revision) {
+	places := map[string]int{}
+	for _, r := range revisions {
+		if _, ok := places[r.CallID]; !ok {
+			places[r.CallID], calls = len(calls), append(calls, nil)
+		}
+		calls[places[r.CallID]] = append(calls[places[r.CallID]], r)
+	}
+	return calls
+}
+
 // Delay is an error of Send's that knows when to try again.
 type Delay struct {
 	Err   error

@@ -46,7 +46,7 @@ func (p *publisher) Send(ctx context.Context, revisions []journal.Revision, rece
 		if err = p.broker.prepare(ctx); err == nil {
 			err = p.publish(ctx, calls, outcomes)
 		}
-	}(byCall(revisions))
+	}(cad.ByCall(revisions))
 	for {
 		select {
 		case o, more := <-outcomes:
@@ -83,17 +83,6 @@ func (p *publisher) publish(ctx context.Context, calls [][]journal.Revision, out
 		})
 	}
 	return group.Wait()
-}
-
-func byCall(revisions []journal.Revision) (calls [][]journal.Revision) {
-	places := map[string]int{}
-	for _, r := range revisions {
-		if _, ok := places[r.CallID]; !ok {
-			places[r.CallID], calls = len(calls), append(calls, nil)
-		}
-		calls[places[r.CallID]] = append(calls[places[r.CallID]], r)
-	}
-	return calls
 }
 
 // Settle has nothing to do: a receipt is the stream's own word.

@@ -33,7 +33,7 @@ type attempt struct {
 }
 
 // lane is what a batch has left of one call, in order.
-type lane []journal.Revision
+type lane = []journal.Revision
 
 // sender posts several calls at once, and one revision of each. A slow POST outlives the Send that
 // began it, and gets its receipt in a later one, which is given the same revision again.
@@ -60,7 +60,7 @@ func newSender(receiver poster, inFlight int) *sender {
 func (s *sender) Send(ctx context.Context, revisions []journal.Revision, receipt cad.Receipt) error {
 	patience := time.NewTimer(cad.Patience)
 	defer patience.Stop()
-	lanes, earlier, hasNews := lanesOf(revisions), s.health.begun, false
+	lanes, earlier, hasNews := cad.ByCall(revisions), s.health.begun, false
 	for {
 		for len(s.answers) > 0 {
 			s.land(<-s.answers)
@@ -82,17 +82,6 @@ func (s *sender) Send(ctx context.Context, revisions []journal.Revision, receipt
 			return ctx.Err()
 		}
 	}
-}
-
-func lanesOf(revisions []journal.Revision) (lanes []lane) {
-	places := map[string]int{}
-	for _, r := range revisions {
-		if _, ok := places[r.CallID]; !ok {
-			places[r.CallID], lanes = len(lanes), append(lanes, nil)
-		}
-		lanes[places[r.CallID]] = append(lanes[places[r.CallID]], r)
-	}
-	return lanes
 }
 
 // collect gives the receipts that are due, and returns the lanes that have more.
