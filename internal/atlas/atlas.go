@@ -62,7 +62,7 @@ func (a *Atlas) Nearest(p call.Point) (call.Landmark, bool) {
 		return call.Landmark{}, false
 	}
 	landmark := a.landmark(found)
-	landmark.DistanceM = tenths(distanceM(p, landmark.Point))
+	landmark.DistanceM = tenths(p.MetresTo(landmark.Point))
 	return landmark, true
 }
 

@@ -7,19 +7,12 @@ import (
 )
 
 const (
-	earthRadiusM  = 6_371_008.8 // the mean; the ellipsoid differs by 0.6% of a distance at most
+	earthRadiusM  = 6_371_008.8 // the mean, as in [call.Point.MetresTo]; the ellipsoid differs by 0.6% of a distance at most
 	radian        = math.Pi / 180
 	metresADegree = earthRadiusM * radian
 )
 
 func isOnEarth(p call.Point) bool { return math.Abs(p.Lat) <= 90 && math.Abs(p.Lon) <= 180 }
-
-// distanceM is the haversine distance.
-func distanceM(a, b call.Point) float64 {
-	north, east := math.Sin((b.Lat-a.Lat)*radian/2), math.Sin((b.Lon-a.Lon)*radian/2)
-	h := north*north + math.Cos(a.Lat*radian)*math.Cos(b.Lat*radian)*east*east
-	return 2 * earthRadiusM * math.Asin(math.Sqrt(min(h, 1)))
-}
 
 // squeeze is the length of a degree of longitude at a point, in degrees of latitude.
 func squeeze(p call.Point) float64 { return max(math.Cos(p.Lat*radian), 1e-6) }
@@ -83,5 +76,5 @@ func (b box) closest(p call.Point) call.Point {
 
 func (b box) gapM(c box) float64 {
 	from := b.closest(c.centre())
-	return distanceM(from, c.closest(from))
+	return from.MetresTo(c.closest(from))
 }

@@ -90,7 +90,7 @@ func (t *edgeTree) descend(node int, edges []edge, b *box, visit func(*edge)) {
 func (t *edgeTree) distanceM(p call.Point) float64 {
 	s := edgeSearch{tree: t, from: p, squeeze: squeeze(p), best: p, bestGap: math.Inf(1)}
 	s.visit(0, t.edges)
-	return distanceM(p, s.best)
+	return p.MetresTo(s.best)
 }
 
 type edgeSearch struct {

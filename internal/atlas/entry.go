@@ -143,8 +143,8 @@ func (f *feature) locality() locality {
 			l.communities[i] = name
 		}
 	}
-	if n := len(l.postalCode); (n == 3 || n == 4) && isDigits(l.postalCode) && stateCode(l.state) != "" {
-		l.postalCode = "00"[:5-n] + l.postalCode // a ZIP code that was stored as a number
+	if zip := RestoreZIP(l.postalCode); zip != l.postalCode && stateCode(l.state) != "" {
+		l.postalCode = zip
 	}
 	return l
 }

@@ -93,7 +93,7 @@ func keyOfPostalCode(code string) string { return withoutPlusFour(squashed(code)
 
 func (p *places) areOnePlace(found []uint32) bool {
 	first := p.all[slices.Min(found)].at.point()
-	return !slices.ContainsFunc(found, func(i uint32) bool { return distanceM(first, p.all[i].at.point()) > samePlaceM })
+	return !slices.ContainsFunc(found, func(i uint32) bool { return first.MetresTo(p.all[i].at.point()) > samePlaceM })
 }
 
 // shareCommunity reports whether scattered points may be the units of one estate, and not namesakes.
@@ -102,7 +102,7 @@ func (p *places) shareCommunity(found []uint32) bool {
 	first := p.all[found[0]]
 	return !slices.ContainsFunc(found, func(i uint32) bool {
 		return !strings.EqualFold(p.localities[p.all[i].locality].community(), p.localities[first.locality].community()) ||
-			distanceM(first.at.point(), p.all[i].at.point()) > widestEstateM
+			first.at.point().MetresTo(p.all[i].at.point()) > widestEstateM
 	})
 }
 

@@ -46,7 +46,7 @@ func atlasOf(tb testing.TB, points []call.Point) *Atlas {
 func bruteForceM(points []call.Point, from call.Point) float64 {
 	best := math.Inf(1)
 	for _, p := range points {
-		best = min(best, distanceM(from, p))
+		best = min(best, from.MetresTo(p))
 	}
 	return best
 }
@@ -65,7 +65,7 @@ func TestNearestAgreesWithBruteForce(t *testing.T) {
 					wantM := bruteForceM(points, from)
 					got, ok := a.Nearest(from)
 					house, _ := strconv.Atoi(got.Address.HouseNumber)
-					if ok != (wantM <= furthestM) || ok && (got.DistanceM != tenths(wantM) || distanceM(from, points[house-1]) > wantM+1e-6) {
+					if ok != (wantM <= furthestM) || ok && (got.DistanceM != tenths(wantM) || from.MetresTo(points[house-1]) > wantM+1e-6) {
 						t.Fatalf("%d points, %s, from %v: got %+v, %v; want %v m", count, scatter, from, got, ok, wantM)
 					}
 				}

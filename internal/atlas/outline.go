@@ -42,7 +42,7 @@ func (z *zones) cuts(e *edge) []float64 {
 			cuts = append(cuts, share)
 		}
 		for _, end := range []call.Point{other.from, other.to} {
-			if share := e.closest(end, squeeze(end)); share > 0 && share < 1 && distanceM(e.along(share), end) <= seamM {
+			if share := e.closest(end, squeeze(end)); share > 0 && share < 1 && e.along(share).MetresTo(end) <= seamM {
 				cuts = append(cuts, share)
 			}
 		}

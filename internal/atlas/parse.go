@@ -136,3 +136,11 @@ func splitRegion(a *call.Address, parts []string) []string {
 	}
 	return parts
 }
+
+// RestoreZIP puts back the zeros that a spreadsheet takes from the ZIP codes of New England and Puerto Rico.
+func RestoreZIP(zip string) string {
+	if (len(zip) == 3 || len(zip) == 4) && isDigits(zip) {
+		return "00"[:5-len(zip)] + zip
+	}
+	return zip
+}

@@ -66,7 +66,7 @@ type view struct {
 	grainM      float64 // what is smaller need not be drawn
 }
 
-func (v view) gapM(b box) float64 { return distanceM(v.centre, b.closest(v.centre)) }
+func (v view) gapM(b box) float64 { return v.centre.MetresTo(b.closest(v.centre)) }
 
 // sketchRoads leaves out the furthest roads, if there are too many.
 func (a *Atlas) sketchRoads(v view) (drawn []SketchRoad) {

@@ -124,7 +124,7 @@ func (s *survey) checkSign(f *feature, p call.Point) error {
 		return fmt.Errorf("longitude %v has lost its minus sign, since it is in %s: %s", p.Lon, f.values[state], mendMinus)
 	}
 	mirrored := call.Point{Lat: p.Lat, Lon: -p.Lon}
-	if p.Lon*s.first.Lon >= 0 || distanceM(mirrored, s.first) > sameRegionM || distanceM(p, s.first) < 4*sameRegionM {
+	if p.Lon*s.first.Lon >= 0 || mirrored.MetresTo(s.first) > sameRegionM || p.MetresTo(s.first) < 4*sameRegionM {
 		return nil
 	}
 	at := f.position

@@ -32,7 +32,7 @@ type circle struct {
 }
 
 func (c circle) holds(p call.Point) bool {
-	return math.Abs(p.Lat-c.centre.Lat)*metresADegree <= c.radiusM && distanceM(p, c.centre) <= c.radiusM
+	return math.Abs(p.Lat-c.centre.Lat)*metresADegree <= c.radiusM && p.MetresTo(c.centre) <= c.radiusM
 }
 
 func (z *zones) add(one zone, polygons [][][]call.Point) error {

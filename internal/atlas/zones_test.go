@@ -138,7 +138,7 @@ func TestAround(t *testing.T) {
 	if len(s.Addresses) != 7 || s.Addresses[0].Label != "12 West Larkspur Lane" {
 		t.Errorf("addresses: %v", s.Addresses)
 	}
-	if len(s.Roads) == 0 || s.Roads[0].Name != "West Larkspur Lane" || math.Abs(distanceM(larkspur, s.Roads[0].Points[0])-202) > 1 {
+	if len(s.Roads) == 0 || s.Roads[0].Name != "West Larkspur Lane" || math.Abs(larkspur.MetresTo(s.Roads[0].Points[0])-202) > 1 {
 		t.Errorf("roads: %v", s.Roads)
 	}
 	if len(s.Areas) != 1 || s.Areas[0].Kind != "own" || len(s.Areas[0].Rings[0]) != 5 {

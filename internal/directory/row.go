@@ -65,7 +65,7 @@ func (r row) address() (a call.Address, other string) {
 	if unit := r.Text(colUnit); !holds(a.Detail, unit) {
 		a.Detail = words.Join(", ", a.Detail, unit)
 	}
-	cells := [...]string{r.Text(colCity), r.Text(colCounty), r.Text(colState), restoreZip(r.Text(colZip))}
+	cells := [...]string{r.Text(colCity), r.Text(colCounty), r.Text(colState), atlas.RestoreZIP(r.Text(colZip))}
 	for i, part := range [...]*string{&a.Community, &a.County, &a.State, &a.PostalCode} {
 		if *part == "" {
 			*part = cells[i]
@@ -103,14 +103,6 @@ func (r row) firstLine() (a call.Address, other string) {
 func holds(text, part string) bool {
 	spaced := func(s string) string { return " " + strings.ToUpper(strings.ReplaceAll(s, ",", " ")) + " " }
 	return part == "" || text != "" && strings.Contains(spaced(text), spaced(part))
-}
-
-// restoreZip puts back the zeros that a spreadsheet takes from the ZIP codes of New England and Puerto Rico.
-func restoreZip(zip string) string {
-	if (len(zip) == 3 || len(zip) == 4) && strings.Trim(zip, "0123456789") == "" {
-		return "00"[:5-len(zip)] + zip
-	}
-	return zip
 }
 
 func (r row) join(columns ...int) (text string) {
