@@ -118,8 +118,7 @@ var Mall = Place{Point{400, -200}, 1700, "Main St", "Alder Flats Mall"}
 
 const mallHalfM = 160
 
-// Towers are the cell towers.
-var Towers = []Place{
+var towers = []Place{
 	{Point: Point{-1040, 300}, Number: 1001, Street: "Signal Hill Rd"},
 	{Point: Point{640, -700}, Number: 400, Street: "Canal St"},
 	{Point: Point{100, 1040}, Number: 1001, Street: "Ridge Rd"},
@@ -128,7 +127,7 @@ var Towers = []Place{
 // Tower returns the tower that serves a point.
 func (p Point) Tower() Place {
 	far := func(t Place) int { return int(math.Hypot(t.X-p.X, t.Y-p.Y)) }
-	return slices.MinFunc(Towers, func(a, b Place) int { return far(a) - far(b) })
+	return slices.MinFunc(towers, func(a, b Place) int { return far(a) - far(b) })
 }
 
 // Houses are all the addresses along the streets.
