@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 
 	"github.com/spf13/viper"
@@ -21,7 +22,14 @@ type Mistake = form.Mistake
 type Mistakes = form.Mistakes
 
 // searchPath is where Find looks.
-var searchPath = []string{"spillway.yaml", "/etc/spillway/spillway.yaml"}
+var searchPath = []string{"spillway.yaml", installedPath()}
+
+func installedPath() string {
+	if runtime.GOOS == "windows" {
+		return filepath.Join(os.Getenv("ProgramData"), "Spillway", "spillway.yaml")
+	}
+	return "/etc/spillway/spillway.yaml"
+}
 
 // overridable are the keys that an environment variable can set, as SPILLWAY_LOG_LEVEL sets log.level.
 var overridable = []string{"data_dir", "http.listen", "log.level", "log.format"}

@@ -1,48 +1,49 @@
 package main
 
 import (
+	"errors"
 	"io"
 	"log/slog"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
 	"spillway/config"
 	"spillway/internal/bridge"
+	"spillway/internal/service"
 )
 
 func runCommand() *cobra.Command {
 	var file configFlag
+	var job service.Job
 	cmd := &cobra.Command{
 		Use:   "run",
 		Short: "Run the daemon",
-		Long:  "Run the daemon until Ctrl-C or SIGTERM. The log goes to standard error.",
-		Args:  cobra.NoArgs,
+		Long: "Run the daemon until Ctrl-C or SIGTERM. The log goes to standard error.\n" +
+			"SIGHUP reloads the configuration. SIGUSR1 refuses new SIP calls, and stops after the last has ended.",
+		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			c, err := file.load()
-			if err != nil {
-				return err
+			if job.Drain < 0 {
+				return usageError{errors.New("--drain must be 0s or more")}
 			}
-			ctx, stop := untilStopped(cmd)
-			defer stop()
-			// Neither a closed terminal nor a log reader that has gone is a reason to drop calls.
-			signal.Ignore(syscall.SIGHUP, syscall.SIGPIPE)
-
-			log := newLog(cmd.ErrOrStderr(), c.Log)
-			daemon, err := bridge.Start(c, log)
-			if err != nil {
-				return err
+			job.Start = func(output io.Writer) (service.Daemon, *slog.Logger, error) {
+				c, err := file.load()
+				if err != nil {
+					return nil, nil, err
+				}
+				log := newLog(output, c.Log)
+				daemon, err := bridge.Start(c, log)
+				if err != nil {
+					return nil, nil, err
+				}
+				daemon.SetVersion(cmd.Root().Version)
+				log.Info("ready", "version", cmd.Root().Version, "config", file.path)
+				return daemon, log, nil
 			}
-			daemon.SetVersion(cmd.Root().Version)
-			log.Info("ready", "version", cmd.Root().Version, "config", file.path)
-			<-ctx.Done()
-			log.Info("stopping")
-			defer log.Info("stopped")
-			return daemon.Stop()
+			return job.Run(cmd.ErrOrStderr())
 		},
 	}
 	file.add(cmd)
+	cmd.Flags().DurationVar(&job.Drain, "drain", 0, "before stopping, refuse new SIP calls and wait up to this `TIME` for the present ones")
 	return cmd
 }
 
