@@ -1,11 +1,13 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/spf13/cobra"
 
 	"spillway/config"
+	"spillway/internal/access"
 )
 
 func configCommand() *cobra.Command {
@@ -23,6 +25,7 @@ func configCommand() *cobra.Command {
 				return err
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s: ok\n", file.path)
+			noteUsers(cmd, c)
 			return nil
 		},
 	}
@@ -38,4 +41,15 @@ func configCommand() *cobra.Command {
 			return err
 		},
 	})
+}
+
+// noteUsers says when nobody could sign in. That is no mistake, since calls would still flow.
+func noteUsers(cmd *cobra.Command, c *config.Config) {
+	if c.HTTP == nil || !c.HTTP.SignIn {
+		return
+	}
+	users, err := access.ReadUsers(c.DataDir)
+	if err = cmp.Or(err, users.Usable()); err != nil {
+		noteTo(cmd)("note: " + err.Error())
+	}
 }

@@ -30,7 +30,7 @@ func rootCommand() *cobra.Command {
 		SilenceUsage:  true,
 	}
 	root.SetVersionTemplate("spillway {{.Version}}\n")
-	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), notingUsers(configCommand()), procedureCommand(),
+	root.AddCommand(demoCommand(), runCommand(), replayCommand(), exportCommand(), transcriptCommand(), ttyCommand(), configCommand(), procedureCommand(),
 		portsCommand(), probeCommand(), layoutCommand(), sendCommand(), loadCommand(), captureCommand(), userCommand(), auditCommand(), serviceCommand())
 	root.AddCommand(statusCommand(), reloadCommand(), drainCommand(), backupCommand(), restoreCommand())
 	return root

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"text/tabwriter"
 
@@ -164,21 +163,4 @@ func (j userJob) change(result string, change func(*access.Users) error) error {
 		noteTo(j.cmd)("note: users count for nothing until the configuration sets http.sign_in to true")
 	}
 	return nil
-}
-
-// notingUsers has "config check" say when nobody could sign in. That is no mistake, since calls would still flow.
-func notingUsers(configGroup *cobra.Command) *cobra.Command {
-	check, _, _ := configGroup.Find([]string{"check"})
-	check.PostRunE = func(cmd *cobra.Command, _ []string) error {
-		c, err := config.Load(cmd.Flag("config").Value.String())
-		if err != nil || c.HTTP == nil || !c.HTTP.SignIn {
-			return err
-		}
-		users, err := access.ReadUsers(c.DataDir)
-		if err = cmp.Or(err, users.Usable()); err != nil {
-			noteTo(cmd)("note: " + err.Error())
-		}
-		return nil
-	}
-	return configGroup
 }
