@@ -21,13 +21,15 @@ func (r *reader) location(root *xmltree.Node) call.Location {
 	if !hasLat || !hasLon || lat == 0 && lon == 0 { // zeros are from a receiver without a fix
 		return call.Location{}
 	}
+	l := call.Location{Describes: call.OfCaller, Lat: lat, Lon: lon}
 	switch datum := code(point.Find("GeographicDatumCode")); strings.NewReplacer(" ", "", "-", "").Replace(datum) {
 	case "", "wge", "wgs84", "nar", "narc", "nad83": // NAD 83 is within two metres of WGS 84
 	default:
+		l.Inferred = true
 		r.problem("has a location in the datum %.30q, which was taken as WGS 84", datum)
 	}
-	detail := words.Join("; ", text(place.Find("CrossStreetDescriptionText")), text(place.Find("LocationDescriptionText")))
-	return call.Location{Describes: call.OfCaller, Lat: lat, Lon: lon, Address: call.Address{Detail: detail}}
+	l.Address.Detail = words.Join("; ", text(place.Find("CrossStreetDescriptionText")), text(place.Find("LocationDescriptionText")))
+	return l
 }
 
 // crashSite returns the location that the document ties to the crash, or else its only one.

@@ -211,6 +211,9 @@ func TestLocation(t *testing.T) {
 			if math.Hypot(got.Lat-c.lat, got.Lon-c.lon) > 1e-9 || (c.lat == 0) != (got == call.Location{}) {
 				t.Errorf("location = %+v, want %v, %v", got, c.lat, c.lon)
 			}
+			if isGuess := c.problem == "datum"; got.Inferred != isGuess {
+				t.Errorf("inferred = %v, want %v", got.Inferred, isGuess)
+			}
 			checkProblem(t, c.problem, report.Problems)
 		})
 	}
