@@ -8,31 +8,32 @@ import (
 	"time"
 )
 
-// CDR is what a block of a call detail record says of one call, after its end.
+// CDR is what a block of a call detail record says of one call, after its end. What it does not say
+// is empty or zero. Of a VIPER block, only the spills are read.
 type CDR struct {
-	Outgoing  bool
+	Outgoing  bool // the answering point made the call
 	Admin     bool // it came on, or went out on, an ordinary line
-	Cellular  bool
-	Abandoned bool
+	Cellular  bool // the equipment marked it as wireless
+	Abandoned bool // the caller hung up before a desk answered
 
 	Callback, PANI, Name string // from the block's head; its spills know better
 	Dialled              string // the first number dialled on an outgoing call
 	Position             string // the last desk to answer
 
-	Started, Answered, Ended time.Time
+	Started, Answered, Ended time.Time // zero if the block names no known time zone
 	Transfers                []Transfer
 	Spills                   []Spill // in their order
-	TTY                      bool
+	TTY                      bool    // it was a TTY call, even if nothing was typed
 	Typed                    []Typed
 
-	Text     string // the whole block as UTF-8
-	Problems []string
+	Text     string   // the whole block as UTF-8
+	Problems []string // with the block; each spill has its own
 }
 
 // Transfer is a call's being passed on.
 type Transfer struct {
 	At time.Time
-	To string
+	To string // as the block names it
 }
 
 // Typed is one line of a TTY conversation.

@@ -13,7 +13,7 @@ type Placed struct {
 	Faulty         bool // it contradicts the layout, or lies on a line that does, and was not read
 }
 
-// Explain reads a frame, and says which of its columns gave which field.
+// Explain reads a frame, and says which of its columns gave which field. An inferred spill has no spans.
 func (r *Reader) Explain(f Frame) (Spill, []Placed) {
 	spill := r.Read(f)
 	if spill.Inferred {

@@ -11,9 +11,9 @@ const (
 
 // The frame types with a meaning of their own. Spills that found a record have type '1' or '2'.
 const (
-	TypeNotFound  = '9'
-	TypeErase     = 'E'
-	TypeHeartbeat = 'H'
+	TypeNotFound  = '9' // a spill for a number that the database does not have
+	TypeErase     = 'E' // the position's call is over, and its screen is to be cleared
+	TypeHeartbeat = 'H' // the link is up
 	// TypeCDR is on no wire: a [Receiver] gives it to each block of a call detail record.
 	TypeCDR = 'C'
 )
@@ -60,7 +60,8 @@ func (f Frame) IsSpill() bool {
 	return f.Type != TypeErase && f.Type != TypeHeartbeat && f.Type != TypeCDR
 }
 
-// Append appends the frame as a CPE sends it, with a correct BCC.
+// Append appends the frame as a CPE sends it, with a correct BCC. Nothing is escaped, so the text
+// must hold no STX or ETX; that of [Layout.Write] never does.
 func (f Frame) Append(p []byte) []byte {
 	p = append(p, STX)
 	start := len(p)

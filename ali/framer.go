@@ -8,7 +8,7 @@ const MaxFrame = 8192
 //
 // It learns from the stream whether frames have a type and a check byte.
 type Framer struct {
-	Habits Habits
+	Habits Habits // set what is known before the first byte
 
 	body     []byte
 	started  bool // body follows an STX
@@ -22,7 +22,8 @@ type Framer struct {
 
 // Habits are the parts of a frame that a link sends.
 type Habits struct {
-	Type, Check Habit
+	Type  Habit // the byte before the position
+	Check Habit // the BCC after ETX
 }
 
 // Habit is whether a link sends some part of a frame.

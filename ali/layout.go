@@ -8,7 +8,7 @@ import (
 )
 
 // Layout says in which columns a site's spills keep each field. One layout both reads a spill and
-// writes one. It is safe for concurrent use.
+// writes one. It is safe for concurrent use. Get one from [Layouts], [LayoutNamed] or [ParseLayout].
 type Layout struct {
 	name, title string
 	source      string
@@ -52,7 +52,7 @@ var builtIn = sync.OnceValue(func() (layouts []*Layout) {
 // Layouts returns the built-in layouts, in order of name.
 func Layouts() []*Layout { return slices.Clone(builtIn()) }
 
-// LayoutNamed returns the built-in layout of that name, or nil.
+// LayoutNamed returns the built-in layout of that name, in either case, or nil.
 func LayoutNamed(name string) *Layout {
 	for _, l := range builtIn() {
 		if strings.EqualFold(l.name, name) {

@@ -3,6 +3,7 @@ package ali
 import "fmt"
 
 // Query asks an ALI database for a number's record. The answer is a frame with a type and no BCC.
+// Its fields are not checked: the caller keeps them in range.
 type Query struct {
 	Number          string // ten digits
 	Position, Trunk int    // each from 0 to 99

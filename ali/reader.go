@@ -6,20 +6,23 @@ import (
 	"time"
 )
 
-// Reader reads spills by whichever of its layouts fits.
+// Reader reads spills by whichever of its layouts fits. Use one for each link: it prefers the
+// layout that fitted last, and is not safe for concurrent use.
 type Reader struct {
 	layouts []*Layout // the last one to fit comes first
 	lines   []string
 	screen  screen
 }
 
-// NewReader returns a reader that tries the given layouts.
+// NewReader returns a reader that tries the given layouts, such as all of [Layouts]. With none, it
+// infers every spill.
 func NewReader(layouts ...*Layout) *Reader {
 	return &Reader{layouts: slices.Clone(layouts)}
 }
 
-// Read returns what a frame says. Where no layout fits it returns what labels and shapes make
-// certain, marked as inferred: it never gives a field from shifted columns, or half of one.
+// Read returns what a spill's frame says (see [Frame.IsSpill]). Where no layout fits it returns what
+// labels and shapes make certain, marked as inferred: it never gives a field from shifted columns, or
+// half of one. The spill does not repeat the frame's Damage, which a person should be told of too.
 func (r *Reader) Read(f Frame) Spill {
 	spill, found := r.lay(f)
 	if !found {

@@ -23,7 +23,8 @@ const (
 // call detail record comes out a block at a time, as [TypeCDR]. The zero value is ready.
 //
 // Its methods take the time as a duration since any fixed moment. They return the frames to act
-// on, in their order on the line, in a slice that is valid until the next call.
+// on, in their order on the line, in a slice that is valid until the next call, as is the reply. It is
+// not safe for concurrent use.
 type Receiver struct {
 	// Tap, if set, is shown each frame that is not noise, even one that a resend will replace.
 	Tap func(Frame)
@@ -54,13 +55,15 @@ func (r *Receiver) Assume(habits Habits) { r.framer.Habits = habits }
 func (r *Receiver) Habits() Habits { return r.framer.Habits }
 
 // Receive takes bytes from the line. The reply holds an ACK or a NAK for each frame that has ended.
+// Write it to the line once the frames are stored, unless another listener answers the equipment.
 func (r *Receiver) Receive(p []byte, now time.Duration) (frames []Frame, reply []byte) {
 	r.lastByte = now
 	r.sort(r.framer.Append(r.framed[:0], p))
 	return r.ready, r.reply
 }
 
-// Tick gives up on what has been awaited too long. Call it a few times a second on a live link.
+// Tick gives up on what has been awaited too long. Call it a few times a second on a live link,
+// and treat its results as those of [Receiver.Receive].
 func (r *Receiver) Tick(now time.Duration) (frames []Frame, reply []byte) {
 	r.framed = r.framed[:0]
 	if now-r.lastByte >= resendWait || !r.framer.started && blockEnd.Match(r.framer.body) {

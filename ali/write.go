@@ -15,6 +15,9 @@ import (
 // whole. A number, a class, a house number or a coordinate is never cut: a measure is rounded, a
 // coordinate to no fewer than four decimals, and what still does not fit is left blank. Control
 // characters become spaces, so no value can break the frame or move a line.
+//
+// Address.Tower is not written: a CAD tells a tower's address by the class alone, so give a class
+// that says the same.
 func (l *Layout) Write(s Spill) string {
 	kind, _ := l.class(s.Class)
 	s.Service = cmp.Or(kind.service, s.Service)

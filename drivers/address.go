@@ -60,6 +60,7 @@ func (a *Address) UnmarshalText(text []byte) (err error) {
 	return err
 }
 
+// String returns the address in a form that [ParseAddress] reads.
 func (a Address) String() string {
 	if a.IsSerial() {
 		return a.target

@@ -6,7 +6,8 @@ import (
 	"time"
 )
 
-// Port is a link's address and, for a serial device, its line settings.
+// Port is a link's address and, for a serial device, its line settings. The defaults in its tags are
+// a configuration file's: code that makes a Port gives each setting itself.
 type Port struct {
 	Address  Address `key:"port" required:"yes"`
 	Baud     int     `key:"baud" default:"9600" range:"300-115200"`
