@@ -104,8 +104,8 @@ func parseFormat(body []byte) (format, error) {
 	if channels < 1 || channels > maxChannels {
 		return format{}, fmt.Errorf("the WAV file has %d channels, not 1 to %d; convert it with: ffmpeg -i FILE -ac 2 out.wav", channels, maxChannels)
 	}
-	if rate < SampleRate || rate > maxRate {
-		return format{}, fmt.Errorf("the WAV file has %d samples a second, not %d to %d; convert it with: ffmpeg -i FILE -ar 8000 out.wav", rate, SampleRate, maxRate)
+	if rate < sampleRate || rate > maxRate {
+		return format{}, fmt.Errorf("the WAV file has %d samples a second, not %d to %d; convert it with: ffmpeg -i FILE -ar 8000 out.wav", rate, sampleRate, maxRate)
 	}
 	width := (bits + 7) / 8
 	if align := int(le.Uint16(body[12:])); width == 3 && align == 4*channels {

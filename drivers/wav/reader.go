@@ -8,7 +8,7 @@ import (
 
 const bufferBytes = 64 << 10
 
-// A Reader gives the audio of a WAV file at SampleRate, a block at a time.
+// A Reader gives the audio of a WAV file at 8 kHz, a block at a time.
 type Reader struct {
 	in     *bufio.Reader
 	format format
@@ -17,7 +17,7 @@ type Reader struct {
 	claimed    int64
 	overrun    bool
 	decoded    [][]int16
-	resamplers []resampler // none at SampleRate
+	resamplers []resampler // none at sampleRate
 	block      [][]int16
 	err        error
 }
@@ -33,7 +33,7 @@ func NewReader(r io.Reader) (*Reader, error) {
 	for range f.channels {
 		w.decoded = append(w.decoded, make([]int16, bufferBytes/f.frameBytes()))
 	}
-	if f.rate != SampleRate {
+	if f.rate != sampleRate {
 		k := newKernel(f.rate)
 		for range f.channels {
 			w.resamplers = append(w.resamplers, newResampler(k))

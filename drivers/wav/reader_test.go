@@ -174,7 +174,7 @@ func TestReadsSox(t *testing.T) {
 			t.Fatalf("%s: %v", options, err)
 		}
 		for _, got := range channels {
-			if db := errorDB(got, 1400); len(got) != SampleRate || db > -30 {
+			if db := errorDB(got, 1400); len(got) != sampleRate || db > -30 {
 				t.Errorf("%s: %d samples, with an error of %.0f dB", options, len(got), db)
 			}
 		}

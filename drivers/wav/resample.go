@@ -14,20 +14,20 @@ const (
 	dotLanes = 8
 )
 
-// A kernel is a windowed sinc, cut off at half of SampleRate and tabulated for each phase of the input.
+// A kernel is a windowed sinc, cut off at half of sampleRate and tabulated for each phase of the input.
 type kernel struct {
 	rate   int
 	phases [][]int16
 }
 
 func newKernel(rate int) *kernel {
-	common := SampleRate
+	common := sampleRate
 	for rest := rate; rest != 0; {
 		common, rest = rest, common%rest
 	}
-	ratio := float64(rate) / SampleRate
+	ratio := float64(rate) / sampleRate
 	taps := dotLanes * int(math.Ceil(2*kernelReach*ratio/dotLanes))
-	k := &kernel{rate, make([][]int16, min(SampleRate/common, maxPhases))}
+	k := &kernel{rate, make([][]int16, min(sampleRate/common, maxPhases))}
 	for p := range k.phases {
 		k.phases[p] = make([]int16, taps)
 		for n := range taps {
@@ -52,11 +52,11 @@ func blackman(x float64) float64 {
 	return 0.42 + 0.5*math.Cos(math.Pi*x) + 0.08*math.Cos(2*math.Pi*x)
 }
 
-// A resampler brings one channel down to SampleRate, without delay.
+// A resampler brings one channel down to sampleRate, without delay.
 type resampler struct {
 	*kernel
 	in       []int16 // from the first sample that the next output needs
-	position uint    // of the next output past in[0], in units of 1/SampleRate of an input sample
+	position uint    // of the next output past in[0], in units of 1/sampleRate of an input sample
 	out      []int16
 }
 
@@ -72,11 +72,11 @@ func (r *resampler) convert(samples []int16, last bool) []int16 {
 		r.in = append(r.in, make([]int16, taps/2)...)
 	}
 	in, out, at := r.in, r.out[:0], r.position
-	for ; at/SampleRate+taps <= uint(len(in)); at += uint(r.rate) {
-		sum := dot(r.phases[at%SampleRate*phases/SampleRate], in[at/SampleRate:])
+	for ; at/sampleRate+taps <= uint(len(in)); at += uint(r.rate) {
+		sum := dot(r.phases[at%sampleRate*phases/sampleRate], in[at/sampleRate:])
 		out = append(out, int16(min(max((sum+1<<(tapBits-1))>>tapBits, math.MinInt16), math.MaxInt16)))
 	}
-	r.in, r.out, r.position = in[:copy(in, in[at/SampleRate:])], out, at%SampleRate
+	r.in, r.out, r.position = in[:copy(in, in[at/sampleRate:])], out, at%sampleRate
 	return out
 }
 

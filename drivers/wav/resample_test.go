@@ -21,7 +21,7 @@ func sine(hz float64, rate int) []int16 {
 func errorDB(got []int16, hz float64) float64 {
 	const edge = 100
 	var energy float64
-	for i, want := range sine(hz, SampleRate)[edge : len(got)-edge] {
+	for i, want := range sine(hz, sampleRate)[edge : len(got)-edge] {
 		energy += math.Pow(float64(got[edge+i])-float64(want), 2)
 	}
 	return 10 * math.Log10(energy/float64(len(got)-2*edge)/(halfScale*halfScale/2))
@@ -35,7 +35,7 @@ func TestResampler(t *testing.T) {
 			return r.convert(sine(hz, rate), true)
 		}
 		for _, hz := range []float64{300, 1400, 1800, 3000} {
-			if got := convert(hz); len(got) != SampleRate || errorDB(got, hz) > -50 {
+			if got := convert(hz); len(got) != sampleRate || errorDB(got, hz) > -50 {
 				t.Errorf("%g Hz at %d: %d samples, with an error of %.0f dB", hz, rate, len(got), errorDB(got, hz))
 			}
 		}

@@ -5,8 +5,8 @@
 // leaves its length fields wrong.
 package wav
 
-// SampleRate is the rate, in hertz, of the audio that a Reader gives and that Write takes.
-const SampleRate = 8000
+// sampleRate is the rate, in hertz, of the audio that a Reader gives and that Write takes.
+const sampleRate = 8000
 
 // Sniff reports whether a file that begins with head, 12 bytes or more of it, is a WAV file.
 func Sniff(head []byte) bool {

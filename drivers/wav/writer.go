@@ -9,7 +9,7 @@ import (
 
 const sampleBytes, headerBytes = 2, 44
 
-// Write writes samples as a 16-bit mono WAV file at SampleRate.
+// Write writes samples as a 16-bit mono WAV file at 8 kHz.
 func Write(w io.Writer, samples []int16) error {
 	if err := WriteHeader(w, 1, int64(len(samples))); err != nil {
 		return err
@@ -17,7 +17,7 @@ func Write(w io.Writer, samples []int16) error {
 	return binary.Write(w, le, samples)
 }
 
-// WriteHeader writes the start of a 16-bit file at SampleRate, with so many samples in each channel.
+// WriteHeader writes the start of a 16-bit file at 8 kHz, with so many samples in each channel.
 // Its size is always the same, so a file that grows can have it written again.
 func WriteHeader(w io.Writer, channels int, samples int64) error {
 	frameBytes := uint32(channels) * sampleBytes
@@ -30,8 +30,8 @@ func WriteHeader(w io.Writer, channels int, samples int64) error {
 	h = le.AppendUint32(append(h, "WAVEfmt "...), plainFormatBytes)
 	h = le.AppendUint16(h, tagPCM)
 	h = le.AppendUint16(h, uint16(channels))
-	h = le.AppendUint32(h, SampleRate)
-	h = le.AppendUint32(h, SampleRate*frameBytes)
+	h = le.AppendUint32(h, sampleRate)
+	h = le.AppendUint32(h, sampleRate*frameBytes)
 	h = le.AppendUint16(h, uint16(frameBytes))
 	h = le.AppendUint16(h, 8*sampleBytes)
 	h = le.AppendUint32(append(h, "data"...), dataBytes)

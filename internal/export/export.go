@@ -25,9 +25,9 @@ type Options struct {
 	Layouts   []*ali.Layout // by which to read the spills that are anonymised
 }
 
-// Writer writes one export.
-type Writer struct {
-	Bytes int64 // of the link, so far
+// writer writes the capture of one link.
+type writer struct {
+	size int64 // of the link, so far
 
 	raw         *bufio.Writer // or else
 	tap         *wiretap.Tap
@@ -43,9 +43,8 @@ type connection struct {
 	habits ali.Habits
 }
 
-// NewWriter starts an export.
-func NewWriter(out io.Writer, o Options) *Writer {
-	w := &Writer{}
+func newWriter(out io.Writer, o Options) *writer {
+	w := &writer{}
 	if o.Raw {
 		w.raw = bufio.NewWriter(out)
 	} else {
@@ -58,8 +57,8 @@ func NewWriter(out io.Writer, o Options) *Writer {
 }
 
 // Add takes the link's next read. A failure to write is kept for Close.
-func (w *Writer) Add(in journal.Input) {
-	w.Bytes += int64(len(in.Bytes))
+func (w *writer) Add(in journal.Input) {
+	w.size += int64(len(in.Bytes))
 	c := w.connection(in.Peer)
 	if w.tap != nil && w.disguise == nil {
 		w.write(c, tape.Piece{Bytes: in.Bytes, At: in.At})
@@ -72,7 +71,7 @@ func (w *Writer) Add(in journal.Input) {
 	w.write(c, c.cutter.Append(nil, in.Bytes, in.At)...)
 }
 
-func (w *Writer) connection(peer string) *connection {
+func (w *writer) connection(peer string) *connection {
 	if i := slices.IndexFunc(w.connections, func(c *connection) bool { return c.peer == peer }); i >= 0 {
 		c := w.connections[i]
 		w.connections = append(slices.Delete(w.connections, i, i+1), c)
@@ -88,7 +87,7 @@ func (w *Writer) connection(peer string) *connection {
 	return c
 }
 
-func (w *Writer) write(c *connection, pieces ...tape.Piece) {
+func (w *writer) write(c *connection, pieces ...tape.Piece) {
 	for _, p := range pieces {
 		if w.disguise != nil {
 			p.Bytes = w.disguise.piece(p, &c.habits)
@@ -103,7 +102,7 @@ func (w *Writer) write(c *connection, pieces ...tape.Piece) {
 }
 
 // Close finishes the export, and leaves its destination open.
-func (w *Writer) Close() error {
+func (w *writer) Close() error {
 	for _, c := range w.connections {
 		w.write(c, c.cutter.Flush(nil)...)
 	}

@@ -48,7 +48,7 @@ func sample(t rapid.TB, name string) []byte {
 // exported returns the export of a line that was read some bytes at a time.
 func exported(t rapid.TB, line []byte, read int, o Options) []byte {
 	var out bytes.Buffer
-	w, at := NewWriter(&out, o), epoch
+	w, at := newWriter(&out, o), epoch
 	for p := range slices.Chunk(line, read) {
 		at = at.Add(time.Millisecond)
 		w.Add(journal.Input{At: at, Bytes: p})
@@ -160,7 +160,7 @@ func TestNumbersKeepTheirNature(t *testing.T) {
 
 func TestConnectionsAndTimes(t *testing.T) {
 	var out bytes.Buffer
-	w := NewWriter(&out, Options{})
+	w := newWriter(&out, Options{})
 	for i, p := range []string{"\x02H", "\x02E0", "\x03K", "1\x03G"} {
 		w.Add(journal.Input{At: epoch.Add(time.Duration(i) * time.Second), Peer: fmt.Sprint(i % 2), Bytes: []byte(p)})
 	}

@@ -80,7 +80,7 @@ func (pl *player) pace(ctx context.Context, p tape.Piece, takesTurn bool) error 
 	case !p.At.IsZero():
 		gap = max(p.At.Sub(pl.last), 0)
 	case takesTurn:
-		gap = SteadyPace
+		gap = steadyPace
 	}
 	if pl.due.IsZero() || pl.Speed == 0 {
 		pl.due, pl.last = time.Now(), p.At

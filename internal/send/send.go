@@ -13,8 +13,8 @@ import (
 	"spillway/internal/capture"
 )
 
-// SteadyPace is the time from frame to frame of a capture that has no times.
-const SteadyPace = time.Second
+// steadyPace is the time from frame to frame of a capture that has no times.
+const steadyPace = time.Second
 
 // Sender is the equipment's end of a link.
 type Sender struct {
