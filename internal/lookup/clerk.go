@@ -78,7 +78,8 @@ func (c *Clerk) Observe(change call.Change, now time.Duration) {
 	if pani := r.Caller.PANI; pani != k.pani {
 		k.pani, c.holders[pani] = pani, k
 	}
-	k.callback, k.ours, k.ended = r.Caller.Callback, change.Memo.Dialog != "" && r.Kind != call.Admin && !r.Outgoing && (r.Text == nil || r.Caller.PANI != ""), r.State == call.Ended
+	k.callback, k.ended = r.Caller.Callback, r.State == call.Ended
+	k.ours = change.Memo.Dialog != "" && r.Kind != call.Admin && !r.Outgoing && (r.Text == nil || r.Caller.PANI != "")
 	k.mobile = r.Kind == call.Wireless || r.Kind == call.Telematics || r.Kind == call.Unknown && k.pani != ""
 	k.described = r.Raw != "" && (change.Memo.Sound || !change.Memo.Damaged)
 
