@@ -144,7 +144,7 @@ func TestCallBack(t *testing.T) {
 	for status, want := range map[int]string{
 		200: "ended released 01 -call_taker01 -caller",
 		486: "ended busy 01 -call_taker01 -caller [the caller did not answer: it refused with 486]",
-		480: "ended no_answer 01 -call_taker01 -caller [the caller did not answer: it refused with 480]",
+		480: "ended no_answer 01 -call_taker01 -caller [the caller did not answer: the phone rang out or is not available (480)]",
 	} {
 		t.Run(fmt.Sprint(status), func(t *testing.T) {
 			c := newCentre(t, 1, func(s *Settings) { s.Number = "3035550100" })

@@ -96,6 +96,16 @@ func TestMonitor(t *testing.T) {
 	}
 }
 
+func TestACallBackThatRingsOutInACapture(t *testing.T) {
+	s := newStory()
+	m := NewMonitor(patient, s.Report)
+	label := legLabel{of: "x", party: call.Party{Role: call.RoleCaller}, callBack: number}
+	const head = "\r\nVia: SIP/2.0/UDP h;branch=z9hG4bK1\r\nFrom: <sip:spillway@h>;tag=a\r\nTo: <sip:" + number + "@h>\r\nCall-ID: x\r\nCSeq: 1 INVITE\r\n"
+	m.Datagram(host(1, 5060), host(2, 5060), []byte("INVITE sip:"+number+"@h SIP/2.0"+head+legHeader+": "+label.String()+"\r\n\r\n"))
+	m.Datagram(host(2, 5060), host(1, 5060), []byte("SIP/2.0 480 Temporarily Unavailable"+head+"\r\n"))
+	s.await(t, number+" ended no_answer [the caller did not answer: the phone rang out or is not available (480)]")
+}
+
 func TestDescribe(t *testing.T) {
 	const callID = "urn:nena:uid:callid:abc1234567:esrp.example"
 	for headers, want := range map[string]call.Facts{

@@ -195,10 +195,19 @@ func (l *leg) answeredBy(d dialog, response *sipgo.Response, acked chan struct{}
 // missed follows the close of a leg that was never answered.
 func (l *leg) missed(status int, why error) {
 	if !l.hunting {
-		l.conf.warn("%s did not answer: %v", l.name(), why)
+		l.conf.warn("%s", missedWarning(l.party, status, why.Error()))
 	}
 	l.tellReferrer(status)
 	l.conf.lost(l, call.Hangup{Reason: whyMissed(l.party, status)})
+}
+
+// missedWarning is what a call taker reads of a party that we called in vain. 480 is no refusal: a
+// network sends it for a phone that has rung out, or is switched off.
+func missedWarning(p call.Party, status int, why string) string {
+	if status == sipgo.StatusTemporarilyUnavailable {
+		why = "the phone rang out or is not available (480)"
+	}
+	return nameFor(p) + " did not answer: " + why
 }
 
 // whyMissed is how a call back ends when one of its two parties does not answer.

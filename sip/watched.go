@@ -174,7 +174,7 @@ func (w *watched) refused(response *sipgo.Response) {
 		text += ": " + clip(why)
 	}
 	if w.isDialled() {
-		text, reason = fmt.Sprintf("%s did not answer: it %s", nameFor(w.party), text), whyMissed(w.party, status)
+		text, reason = missedWarning(w.party, status, "it "+text), whyMissed(w.party, status)
 	}
 	if !w.label.hunting {
 		w.monitor.report(call.Warning{Dialog: w.call.id, Text: text})
