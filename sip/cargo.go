@@ -101,5 +101,5 @@ func (c *cargo) warn(format string, args ...any) {
 
 func (c *cargo) isEmpty() bool {
 	return len(c.Locations)+len(c.Warnings) == 0 && c.Kind == "" && c.Providers == nil && c.Service == nil &&
-		c.Device == nil && c.Subscribers == nil && c.Comments == ""
+		c.Device == nil && c.Subscribers == nil && c.Comments == "" && c.Caller.Name == ""
 }

@@ -86,6 +86,19 @@ func TestLocationByValueAndItsUpdates(t *testing.T) {
 	b.expect("unknown sip:38.1 sip:38.2 sip:38.3 caller")
 }
 
+func TestANameThatComesAloneAfterTheInvite(t *testing.T) {
+	b := cargoBench(t, "udp", func(*Rules) {})
+	b.retell(func(r call.Record) string { return r.Caller.Name })
+	c := b.caller()
+	b.must(c.Dial())
+	b.exchange(c, "UPDATE", "", nil, sim.Part{
+		Type: "application/EmergencyCallData.NENA-CallerInfo+xml", ID: "who", Header: "Call-Info: %s;purpose=EmergencyCallData.NENA-CallerInfo",
+		Content: "<NENA-CallerInfo><CallerData><vcard><fn><text>Pat Sample</text></fn></vcard></CallerData></NENA-CallerInfo>",
+	})
+	b.expect("Pat Sample")
+	b.must(c.HangUp())
+}
+
 func TestWhatAnInviteCarries(t *testing.T) {
 	const invite = plainInvite
 	here, there, broken, mislabelled := sim.Circle(38, -104, 9), sim.Circle(39, -104, 9), sim.CallCentre(), sim.Circle(38, -104, 9)
