@@ -108,6 +108,40 @@ func TestTextsDoNotKeepCallsOut(t *testing.T) {
 	b.must(voice.HangUp())
 }
 
+func TestATextThatAByeOvertakesIsKept(t *testing.T) {
+	t.Parallel()
+	b := newBench(t, "tcp", nil)
+	b.retell(whoSaidWhat)
+	session, err := sim.TextCentre{}.Open(b.caller(), nil)
+	b.must(err)
+	t.Cleanup(session.Close)
+	b.got(session.Ask("OPTIONS", "", 200)) // so the ACK has been dealt with
+
+	// The call's goroutine is held until the BYE, and behind it the text, are in its mailbox.
+	bye, said := session.Request("BYE", ""), make(chan error, 1)
+	b.must(b.server.errand("1", func(c *conference) error {
+		awaitErrands := func(n int) {
+			for waiting := 0; waiting < n; {
+				<-c.bell
+				c.mailbox.mu.Lock()
+				waiting = len(c.errands)
+				c.mailbox.mu.Unlock()
+			}
+		}
+		if err := session.Send(bye); err != nil {
+			return err
+		}
+		awaitErrands(1)
+		go func() { said <- session.Say("41 Elm") }()
+		awaitErrands(2)
+		c.post(func() {}) // to ring the bell again
+		return nil
+	}))
+	b.must(<-said)
+	b.got(session.Await(200, "BYE"))
+	b.expect(`text ended caller_hung_up caller/sms:"41 Elm"`)
+}
+
 // keys is a party's real-time text.
 type keys struct {
 	bench
