@@ -1,10 +1,13 @@
 package config
 
 import (
+	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
 
+	"spillway/internal/access"
+	"spillway/internal/access/audit"
 	"spillway/internal/cad"
 	"spillway/internal/cad/eido"
 	"spillway/internal/cad/jsonl"
@@ -42,11 +45,7 @@ func (k checker) output(key string, output Output, dataDir string) {
 	}
 	switch {
 	case output.JSONL != nil:
-		path := output.JSONL.Path
-		k.claim(key+".path", "file", path)
-		if name := filepath.Base(path); filepath.Dir(path) == filepath.Clean(dataDir) && (strings.HasPrefix(name, journal.FileName) || name == "lock") {
-			k.wrong(key+".path", "is a file of the journal: name another, like calls.jsonl")
-		}
+		k.outputFile(key+".path", output.JSONL.Path, dataDir)
 	case output.Spill != nil:
 		k.port(key, output.Spill.Port)
 		output.Spill.Layout = k.layout(key, output.Spill.LayoutName)
@@ -58,4 +57,31 @@ func (k checker) output(key string, output Output, dataDir string) {
 			k.wrong(strings.TrimSuffix(key+"."+m.Key, "."), "%s", m.Text)
 		}
 	}
+}
+
+// outputFile finds one that another output has, or that Spillway could no longer read with records added to it.
+func (k checker) outputFile(key, path, dataDir string) {
+	const mend = "name another, like calls.jsonl"
+	k.claim(key, "file", path)
+	switch name := filepath.Base(path); {
+	case isSameFile(path, k.Source):
+		k.wrong(key, "is the configuration itself: %s", mend)
+	case !isSameFile(filepath.Dir(path), dataDir):
+	case strings.HasPrefix(name, journal.FileName) || name == journal.LockName:
+		k.wrong(key, "is a file of the journal: %s", mend)
+	case access.IsOwnFile(name) || name == audit.FileName:
+		k.wrong(key, "is a file of the users, their sessions or the audit trail: %s", mend)
+	}
+}
+
+// isSameFile sees through links where both paths exist, and otherwise goes by their spelling.
+func isSameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	if errA == nil && errB == nil {
+		return os.SameFile(infoA, infoB)
+	}
+	fullA, errA := filepath.Abs(a)
+	fullB, errB := filepath.Abs(b)
+	return errA == nil && errB == nil && fullA == fullB
 }

@@ -20,6 +20,11 @@ const (
 	maxFileBytes = 8 << 20
 )
 
+// IsOwnFile reports whether a name in the data folder is that of the users or their sessions.
+func IsOwnFile(name string) bool {
+	return name == usersFile || name == lockFile || name == sessionsFile
+}
+
 type usersDocument struct {
 	Version int   `json:"version"`
 	Users   Users `json:"users"`
