@@ -16,7 +16,7 @@ import (
 var place = regexp.MustCompile(`\[\d+\]`)
 
 // Differences returns the keys whose values differ between two loaded configurations, or whose files did
-// when each was loaded. An item of a list that has a name goes by that, as in cad[log].path.
+// when each was loaded. An item of a list that has a name of its own goes by that, as in cad[log].path.
 func (c *Config) Differences(other *Config) (keys []string) {
 	both := maps.Clone(c.stamps)
 	maps.Copy(both, other.stamps)
@@ -38,13 +38,29 @@ func stampsOf(w *form.Reader) map[string]string {
 		}
 		named := key
 		for _, at := range slices.Backward(place.FindAllStringIndex(key, -1)) {
-			if name := w.Values[key[:at[1]]+".name"].Text; name != "" {
+			if name := ownName(w, key[:at[0]], key[:at[1]]); name != "" {
 				named = named[:at[0]] + "[" + name + "]" + named[at[1]:]
 			}
 		}
 		stamps[named] = stamp
 	}
 	return stamps
+}
+
+// ownName returns an item's name, unless another of its list has it too, as a webhook's headers may.
+func ownName(w *form.Reader, list, item string) string {
+	name := w.Values[item+".name"].Text
+	for i := 0; name != ""; i++ {
+		other := fmt.Sprintf("%s[%d]", list, i)
+		theirs, isNamed := w.Values[other+".name"]
+		if !isNamed {
+			break
+		}
+		if other != item && theirs.Text == name {
+			return ""
+		}
+	}
+	return name
 }
 
 // stampOf changes when a file does. A map can be gigabytes, so only the start of a large one is read.
