@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 
 	"spillway/internal/textfile"
 )
@@ -41,6 +42,9 @@ var strangers = []struct{ start, what string }{
 }
 
 const mendExport = "export the layer as GeoJSON or CSV, in WGS 84 (EPSG:4326)"
+
+// commentedJSON looks past the comments, since a CSV file may have such lines above its header.
+var commentedJSON = regexp.MustCompile(`^((//.*\n|#.*\n|/\*(?s:.*?)\*/)\s*)+(\[\s*)?\{`)
 
 // readFile passes each feature of a file to a function, whichever format it is in.
 func readFile(path string, each func(*feature) error) error {
@@ -79,6 +83,8 @@ func readText(path string, text io.Reader, head []byte, each func(*feature) erro
 		return errors.New("it is XML (KML or GML) or a web page: " + mendExport)
 	case head[0] == '{' || head[0] == '[':
 		return readGeoJSON(text, each)
+	case commentedJSON.Match(head):
+		return errors.New("it is JSON that begins with a comment, which GeoJSON does not allow: remove the comment")
 	}
 	return readCSV(path, each)
 }
