@@ -22,7 +22,11 @@ func TestSignatureMatchesTheStandardsExample(t *testing.T) {
 	if err := os.WriteFile(file, []byte("\uFEFF"+secret+"\r\n"), 0o600); err != nil {
 		t.Fatal(err)
 	}
-	for _, s := range []Settings{{Secret: secret}, {SecretFile: file}} {
+	wide := file + "-from-powershell" // whose > writes UTF-16
+	if err := os.WriteFile(wide, []byte("\xff\xfe"+strings.Join(strings.Split(secret+"\r\n", ""), "\x00")+"\x00"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	for _, s := range []Settings{{Secret: secret}, {SecretFile: file}, {SecretFile: wide}} {
 		key, err := s.key()
 		if got := sign(key, "msg_p5jXN8AQM9LWM0D4loKWxJek", "1614265330", []byte(`{"test": 2432232314}`)); got != "v1,g0hM9SsE+OTPJTGt/tmIKtSyZlE3uFJELVlNIOLJ1OE=" {
 			t.Errorf("%+v signs %s (%v)", s, got, err)

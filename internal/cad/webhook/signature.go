@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"os"
 	"strings"
+
+	"spillway/internal/textfile"
 )
 
 // key returns what requests are signed with, or nothing if they are not. An error follows the setting's name.
@@ -15,10 +17,13 @@ func (s *Settings) key() ([]byte, error) {
 	secret := s.Secret
 	if s.SecretFile != "" {
 		text, err := os.ReadFile(s.SecretFile)
+		if from := textfile.Detect(text); err == nil && from != nil { // textfile.Read would alter a secret that is not text
+			text, err = from.NewDecoder().Bytes(text)
+		}
 		if err != nil {
 			return nil, fmt.Errorf("cannot be read: %w: name a file that holds the secret", err)
 		}
-		if secret = strings.TrimSpace(strings.TrimPrefix(string(text), "\uFEFF")); secret == "" { // Notepad adds the mark
+		if secret = strings.TrimSpace(string(text)); secret == "" {
 			return nil, errors.New("is empty: write the secret in it")
 		}
 	}
