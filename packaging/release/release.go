@@ -55,7 +55,8 @@ func (r *release) compileAndPack() error {
 		if t.os == "windows" {
 			program += ".exe"
 		}
-		_, err := goTool([]string{"GOOS=" + t.os, "GOARCH=" + t.arch}, "build", "-trimpath", "-ldflags=-s -w -X main.version="+r.version, "-o", program, "./cmd/spillway")
+		_, err := output([]string{"CGO_ENABLED=0", "GOOS=" + t.os, "GOARCH=" + t.arch},
+			"go", "build", "-trimpath", "-ldflags=-s -w -X main.version="+r.version, "-o", program, "./cmd/spillway")
 		if err == nil {
 			err = r.sum(program)
 		}
@@ -73,7 +74,7 @@ func (r *release) pack(program, arch string) error {
 	variables := []string{"VERSION=" + r.version, "ARCH=" + arch, "PROGRAM=" + program, "STAGE=" + r.stage}
 	for _, format := range []string{"deb", "rpm"} {
 		path := filepath.Join(r.out, fmt.Sprintf("spillway_%s_%s.%s", r.version, arch, format))
-		if _, err := goTool(variables, "run", nfpm, "package", "--config", recipe, "--packager", format, "--target", path); err != nil {
+		if _, err := output(variables, "go", "run", nfpm, "package", "--config", recipe, "--packager", format, "--target", path); err != nil {
 			return err
 		}
 		if err := r.sum(path); err != nil {
@@ -91,10 +92,6 @@ func (r *release) sum(path string) error {
 	r.sums = fmt.Appendf(r.sums, "%x  %s\n", sha256.Sum256(content), filepath.Base(path))
 	fmt.Println(path)
 	return nil
-}
-
-func goTool(variables []string, args ...string) ([]byte, error) {
-	return output(append(variables, "CGO_ENABLED=0"), "go", args...)
 }
 
 func output(variables []string, program string, args ...string) ([]byte, error) {

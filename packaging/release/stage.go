@@ -34,7 +34,7 @@ func (r *release) spillway(args ...string) ([]byte, error) {
 	if r.program != "" {
 		return output(nil, r.program, args...)
 	}
-	return goTool(nil, append([]string{"run", "-trimpath", "./cmd/spillway"}, args...)...)
+	return output([]string{"CGO_ENABLED=0"}, "go", append([]string{"run", "-trimpath", "./cmd/spillway"}, args...)...)
 }
 
 func (r *release) putPage(path string, entry fs.DirEntry, err error) error {
