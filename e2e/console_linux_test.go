@@ -92,6 +92,53 @@ func TestConsoleTakesATextSessionByKeyboard(t *testing.T) {
 	b.sees(".transcript pre", hostile, "Where are you?")
 }
 
+func TestConsoleLosesNoWordsAndNoCaller(t *testing.T) {
+	d := startTextCentre(t, "", "claim_within: 30m", "Ben")
+	x := d.texts(sim.TextCentre{})
+	x.opensWith("النجدة 12 Main St \u202eevil")
+	b := d.browse("http")
+	b.clicks(".board", "Main St")
+	b.sees(".message.caller bdi", "12 Main St")
+	b.sees(".message.caller", "\uFFFDevil")
+	b.clicks(buttons, "Claim")
+	b.hasFocusOn("dialog input")
+	b.types("Ana" + kb.Enter)
+	b.hasFocusOn("#reply")
+	d.act("transfer", by("Ana", `"to": "Pine County"`))
+	x.passes("texter", transferring)
+	x.passes("centre", "#T PINE")
+	must(t, x.Join(pineCounty, "We have it"))
+
+	b.eval(`{ const real = fetch; window.fetch = (path, init) => window.isCut && path.endsWith("/messages") ? Promise.reject(new TypeError()) : real(path, init); window.isCut = true }`)
+	b.clicks(".composer", "Private")
+	b.clicks(".composer.private .line", "")
+	b.types("a secret" + kb.Enter)
+	b.sees(".message.private.unsent", "Not confirmed", "a secret")
+	b.sees(owed+", .board", "1 not sent", "Not sent")
+	b.eval("isCut = false")
+	b.clicks(".composer", "Private")
+	b.clicks(".composer:not(.private) .line", "")
+	b.types("Stay there" + kb.Enter + "half a thou")
+	x.passes("texter", "Stay there")
+	b.clicks(".unsent", "Send again")
+	x.passes("agency", "#P a secret")
+
+	b.clicks(buttons, "Transcript")
+	x.says("he is back")
+	b.sees(owed, "1 unread", "!not sent")
+	b.clicks(".transcript", "Back")
+	d.act("release", by("Ana", ""))
+	b.sees("#call", "It ended before you sent: half a thou")
+
+	d.replies(http.StatusAccepted, "/v1/sign-off", `{"name": "Ana"}`)
+	d.replies(http.StatusAccepted, "/v1/sign-off", `{"name": "Ben"}`)
+	must(t, d.simulatedCaller("anonymous").Text("stabbed at 44 Elm St"))
+	b.sees(".board", "Unfinished 1", "No number", "Turned away", "44 Elm St")
+	b.clicks(".board", "44 Elm St")
+	b.clicks(buttons, "Mark as dealt with")
+	b.sees(".board", "Just ended 2", "!Unfinished")
+}
+
 func TestConsoleHoldsATTYConversation(t *testing.T) {
 	peer.Program(t, "minimodem", "minimodem")
 	d := start(t, sipSettings+"tty: {silent_after: 500ms, greeting: 911 GA}")

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
@@ -44,6 +45,16 @@ func TestConsoleKeepsFocusAndTypingAmong500Calls(t *testing.T) {
 	b.sees("#call h2", "308-555-0198")
 	b.clicks(".board", "help")
 	b.finds(`document.getElementById("reply")?.value`, "0123456789")
+
+	// The page's clock stands still, so that the click comes "just after" the list moves, however slow the machine.
+	b.eval(`{ const now = Date.now(); Date.now = () => now }`)
+	at := evaluate[[]float64](b, `{ const box = document.querySelectorAll("a.row")[3].getBoundingClientRect(); [box.x + 50, box.y + 10] }`)
+	meant := b.text("a.row:nth-of-type(4) .number")
+	b.do(chromedp.MouseEvent(input.DispatchMouseEventTypeMouseMoved, at[0], at[1]))
+	d.replies(202, "/v1/calls/"+d.calls()[400].ID+"/observations", `{"line": "hung_up"}`)
+	b.sees(".board h2", "Callbacks due 2")
+	b.do(chromedp.MouseClickXY(at[0], at[1]))
+	b.sees("#call h2", meant)
 }
 
 // TestConsolePassesAxe holds each view, in both themes, to the rules of WCAG 2.2 AA that a program can check.

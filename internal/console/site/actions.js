@@ -5,8 +5,8 @@ import { h } from "./dom.js";
 import { refreshStatus } from "./feed.js";
 import { action, ask, choice, field } from "./parts.js";
 import { changed, isMe, isSupervisor, myName, prefer, state } from "./state.js";
-import { isUnsafe } from "./triage.js";
-import { number } from "./words.js";
+import { groupOf, isBeingReached, isUnsafe } from "./triage.js";
+import { join, number } from "./words.js";
 
 /** @import {Call} from "./types.js" */
 
@@ -86,6 +86,7 @@ export function actions(call) {
       isUp && call.text && textActions(call),
       isUp && action("Rebid", () => act(call, "rebid", {}, "Asked for a new location.")),
       isUp && !call.text && call.parties && voiceActions(call),
+      groupOf(call) === "unfinished" && action("Mark as dealt with", () => act(call, "observations", { callback: "not_made", by: myName() || undefined }), { off: Boolean(call.observations?.callback) }),
       reach,
       !call.text && action("Case number", () => caseNumber(call)),
       h("a.button", { href: `#/transcript/${encodeURIComponent(call.id)}` }, "Transcript"),
@@ -137,7 +138,10 @@ async function callBack(call, mustConfirm = isUnsafe(call)) {
   if (mustConfirm && !await ask("Call back all the same?", "Call back", danger, true)) {
     return;
   }
-  const doubt = call.kind === "text" ? "They wrote, and may not be able to talk safely." : call.state !== "ended" && !call.callback_due && "Their call is still up.";
+  const doubt = join(" ",
+    isBeingReached(call) && "Someone is calling or texting them already.",
+    call.kind === "text" ? "They wrote, and may not be able to talk safely." : call.state !== "ended" && !call.callback_due && "Their call is still up.",
+    (call.tty || call.profile?.deaf || call.profile?.speech_disabled) && "They may not hear, or may not speak: be ready to use TTY.");
   if (!mustConfirm && doubt && !await ask(`Ring ${number(call.caller.callback)}?`, "Call back", h("p", {}, doubt), true)) {
     return;
   }

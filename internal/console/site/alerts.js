@@ -10,7 +10,7 @@ import { number, place } from "./words.js";
 const tones = {
   newText: [660, 880, 1100, 0, 660, 880, 1100],
   message: [880],
-  abandoned: [440, 0, 440],
+  attention: [440, 0, 440],
   lost: [520, 390, 260, 260, 0, 520, 390, 260, 260],
 };
 const noteSeconds = 0.1;
@@ -36,7 +36,7 @@ export function startAlerts() {
     if (Date.now() - soundedAt < remindMs) {
       return;
     }
-    if (!state.live && state.heardAt > 0) {
+    if (!state.live && (state.heardAt > 0 || state.wasShutOut)) {
       sound("lost");
     } else if ([...state.calls.values()].some((call) => groupOf(call) === "texts")) {
       sound("newText");
@@ -94,12 +94,19 @@ export function alertFor(call, was) {
     } else if (group === "ringing") {
       announce(`Ringing ${who}`);
     } else if (call.abandoned && !was?.abandoned && group !== "ended") {
-      sound("abandoned");
+      sound("attention");
       announce(`Abandoned call ${who}`);
     }
   }
   if (was && incoming(call).length > incoming(was).length && isMe(call.text?.owner)) {
     sound("message");
+    if (call !== currentCall()) {
+      announce(`New message from ${number(call.caller.callback) || "a caller"}`);
+    }
+  }
+  if (isMe(was?.text?.owner) && !isMe(call.text?.owner) && call.state !== "ended") {
+    sound("attention");
+    announce(call.text?.owner ? `${call.text.owner} has taken over your text session` : "Your text session waits to be claimed again");
   }
   if (was && call === currentCall()) {
     readOut(call, was);

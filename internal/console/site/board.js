@@ -1,10 +1,11 @@
 // The list of calls, in the order in which they need someone.
 
 import { h } from "./dom.js";
-import { tag } from "./parts.js";
+import { unsent } from "./outbox.js";
+import { tag, typed } from "./parts.js";
 import { isMe, state } from "./state.js";
-import { awaitsReply, groupOf, isUnread, isUnsafe, mostEnded, waitingSince } from "./triage.js";
-import { clock, elapsed, isCallers, join, kind, nearby, number, place, standing, verdict } from "./words.js";
+import { awaitsReply, groupOf, isBeingReached, isUnread, isUnsafe, mostEnded, waitingSince } from "./triage.js";
+import { address, clock, elapsed, isCallers, join, kind, nearby, number, place, standing, verdict } from "./words.js";
 
 /** @import {View} from "./dom.js" */
 /** @import {Group} from "./triage.js" */
@@ -13,7 +14,7 @@ import { clock, elapsed, isCallers, join, kind, nearby, number, place, standing,
 /** @type {[Group, string][]} */
 const groups = [
   ["ringing", "Ringing"], ["texts", "Unassigned texts"], ["callbacks", "Callbacks due"],
-  ["unfinished", "Not decided"], ["active", "Active"], ["ended", "Just ended"],
+  ["unfinished", "Unfinished"], ["active", "Active"], ["ended", "Just ended"],
 ];
 
 /** @type {WeakMap<Call, {about: string, view: View}>} */
@@ -68,13 +69,15 @@ export function row(call, isStop, group) {
   const isOpen = state.route.item === call.id;
   const time = group && group !== "ended" ? elapsed(waitingSince(call)) : clock(call.started_at);
   const unread = Boolean(group) && isUnread(call);
-  const about = [isOpen, isStop, group, time, unread, isMe(call.text?.owner)].join();
+  const hasUnsent = unsent().some(({ id }) => id === call.id);
+  const about = [isOpen, isStop, group, time, unread, hasUnsent, isBeingReached(call), isMe(call.text?.owner)].join();
   let kept = drawn.get(call);
   if (kept?.about !== about) {
     const link = {
       key: call.id, class: join(" ", group, unread && "unread"), href: `#/${group ? "calls" : "search"}/${encodeURIComponent(call.id)}`,
       "data-call": call.id, "aria-current": isOpen || undefined, tabindex: isStop ? 0 : -1,
     };
+    const told = call.locations?.find((report) => report.source === "caller");
     kept = { about, view: h("a.row", link,
       h("span.first", {},
         h("span.kind", {}, kind(call)), " ",
@@ -82,7 +85,8 @@ export function row(call, isStop, group) {
         h("span.desk", {}, call.text?.owner ? (isMe(call.text.owner) ? "You" : call.text.owner) : call.position && `Desk ${call.position}`), " ",
         h("span.time", {}, time)),
       h("span.where", { class: !isCallers(call.location) && "tower" }, " ", where(call), " "),
-      h("span.tags", {}, unread && tag("Unread", "info"), tags(call, group), " ", lastWords(call))) };
+      told && call.location?.source !== "caller" && h("span.where.said", {}, "Caller says: ", address(told.address), " "),
+      h("span.tags", {}, hasUnsent && [tag("Not sent", "urgent"), " "], unread && [tag("Unread", "info"), " "], tags(call, group), " ", lastWords(call))) };
     drawn.set(call, kept);
   }
   return kept.view;
@@ -109,6 +113,7 @@ function tags(call, group) {
   const isSilentCall = ["open", "hung_up"].includes(call.observations?.line?.value ?? "");
   return [
     !["Active", "Ended", "Unassigned"].includes(standing(call)) && group !== "ringing" && tag(standing(call), group === "ended" ? "" : "warn"),
+    isBeingReached(call) && tag("Being contacted", "good"),
     call.test && tag("Test"),
     isUnsafe(call) && tag("Unsafe to call", "urgent"),
     !call.caller.can_call_back && tag("No callback", "warn"),
@@ -127,5 +132,5 @@ function tags(call, group) {
 /** @param {Call} call */
 function lastWords(call) {
   const last = call.transcript?.findLast((m) => m.from === "caller");
-  return last && h("q.words", { dir: "auto" }, last.text.slice(0, 120));
+  return last && h("q.words", { dir: "auto" }, typed(last.text.slice(0, 120)));
 }

@@ -24,6 +24,7 @@ export function callPane() {
   const talk = conversation(call);
   return h("section.call", { key: call.id, id: "call", tabindex: -1, "aria-labelledby": "call-title" },
     heading(call),
+    talk && call.state !== "ended" && h("button.skip", { type: "button", onclick: () => document.getElementById("reply")?.focus() }, "Go to the reply"),
     h("div.glance", {}, who(call), where(call), what(call)),
     notices(call),
     actions(call),

@@ -26,6 +26,8 @@
 
 /** @type {WeakMap<Node, View>} */
 const shown = new WeakMap();
+/** Marks that would show text backwards. */
+const overrides = /[\u202A-\u202E\u2066-\u2069]/g;
 const hooks = new Set(["key", "made", "drawn"]);
 
 /**
@@ -45,7 +47,7 @@ export function h(tag, props = {}, ...children) {
 /** @param {Child[]} children */
 function views(children) {
   return children.flat(3).filter((child) => child || child === 0)
-    .map((child) => (child && typeof child === "object" ? child : { tag: "", props: {}, children: [], text: String(child) }));
+    .map((child) => (child && typeof child === "object" ? child : { tag: "", props: {}, children: [], text: String(child).replace(overrides, "\uFFFD") }));
 }
 
 /**
@@ -156,12 +158,16 @@ function set(element, name, value) {
 }
 
 /**
+ * @param {HTMLFormElement} form
+ * @returns {Record<string, string>}
+ */
+export const valuesOf = (form) => Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value)]));
+
+/**
  * Returns a submitted form's values, and keeps the browser from sending it.
  * @param {SubmitEvent} event
- * @returns {Record<string, string>}
  */
 export function submitted(event) {
   event.preventDefault();
-  const form = /** @type {HTMLFormElement} */ (event.currentTarget);
-  return Object.fromEntries([...new FormData(form)].map(([name, value]) => [name, String(value)]));
+  return valuesOf(/** @type {HTMLFormElement} */ (event.currentTarget));
 }

@@ -2,6 +2,7 @@
 
 import { alertFor, alertLost } from "./alerts.js";
 import { callPath, get, now, post, Refusal, request } from "./api.js";
+import { lettersTo } from "./outbox.js";
 import { changed, currentCall, isMe, needsSignIn, state } from "./state.js";
 import { groupOf, mostEnded } from "./triage.js";
 
@@ -28,6 +29,7 @@ export async function follow() {
     try {
       state.session = /** @type {Session} */ (await get("/v1/session"));
       if (needsSignIn()) {
+        state.wasShutOut ||= state.heardAt > 0;
         state.calls = new Map();
         state.heardAt = 0;
       } else {
@@ -76,7 +78,8 @@ async function catchUp() {
   const shown = currentCall() && await get(callPath(state.route.item)).catch(() => undefined);
   state.questions = procedure.observations;
   state.calls = new Map();
-  for (const call of [...ended.calls, ...due.calls, ...open.calls, ...(shown ? [shown] : [])]) {
+  const held = [...before.values()].filter((call) => lettersTo(call).length > 0 && call.state === "ended");
+  for (const call of [...held, ...ended.calls, ...due.calls, ...open.calls, ...(shown ? [shown] : [])]) {
     take(call, before);
   }
   void fetchCurrentCall();
@@ -131,6 +134,7 @@ async function stream(after, controller) {
     const response = await request(`/v1/events?after=${after}`, { signal: controller.signal });
     const reader = /** @type {ReadableStream<BufferSource>} */ (response.body).pipeThrough(new TextDecoderStream()).getReader();
     state.live = true;
+    state.wasShutOut = false;
     state.heardAt = now();
     changed();
     for (let rest = ""; ;) {
@@ -175,7 +179,7 @@ async function watchStatus(signal) {
 }
 
 function forgetOldCalls() {
-  const ended = [...state.calls.values()].filter((call) => groupOf(call) === "ended" && call !== currentCall());
+  const ended = [...state.calls.values()].filter((call) => groupOf(call) === "ended" && call !== currentCall() && lettersTo(call).length === 0);
   ended.sort((a, b) => Date.parse(b.ended_at ?? "") - Date.parse(a.ended_at ?? ""));
   ended.slice(mostEnded).forEach((call) => state.calls.delete(call.id));
 }

@@ -5,6 +5,7 @@ import { canSound, sound } from "./alerts.js";
 import { now, request } from "./api.js";
 import { h } from "./dom.js";
 import { reconnect } from "./feed.js";
+import { unsent } from "./outbox.js";
 import { action, ask, choice, field, tag } from "./parts.js";
 import { mayAct, myName, prefer, state } from "./state.js";
 import { awaitsReply, groupOf, isUnread } from "./triage.js";
@@ -17,10 +18,11 @@ export function owed() {
   const count = (/** @type {import("./triage.js").Group} */ group) => groups.get(group)?.length ?? 0;
   /** @type {[number, string, "urgent" | "warn" | "info"][]} */
   const all = [
+    [unsent().length, "not sent", "urgent"],
     [count("ringing"), "ringing", "urgent"],
     [count("texts"), "unassigned", "urgent"],
     [count("callbacks"), "to call back", "warn"],
-    [count("unfinished"), "not decided", "warn"],
+    [count("unfinished"), "unfinished", "warn"],
     [groups.get("active")?.filter(awaitsReply).length ?? 0, "awaiting reply", "warn"],
     [calls.filter(isUnread).length, "unread", "info"],
   ];

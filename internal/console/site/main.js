@@ -7,6 +7,8 @@ import { h, render } from "./dom.js";
 import { fetchCurrentCall, follow } from "./feed.js";
 import { header, lostBanner, owed } from "./header.js";
 import { linesPage } from "./lines.js";
+import { draftOf, holdsWords, tidyOutbox } from "./outbox.js";
+import { mindingThePointer, watchPointer } from "./pointer.js";
 import { forgetSearch, openTranscript, searchPane, transcriptPage } from "./search.js";
 import { signInPage } from "./signin.js";
 import { changed, currentCall, drawWith, needsSignIn, state } from "./state.js";
@@ -30,25 +32,28 @@ const systemIsLight = matchMedia("(prefers-color-scheme: light)");
 let hasChosen = false;
 
 function draw() {
+  tidyOutbox();
   const { theme = "dark" } = state.preferences;
   document.documentElement.dataset.theme = theme === "system" ? (systemIsLight.matches ? "light" : "dark") : theme;
   const standing = state.live ? owed().map(([n, words]) => `${n} ${words}`).join(", ") : state.tried && "NOT LIVE";
   document.title = join(" · ", needsSignIn() ? "Sign in" : standing, "Spillway");
   if (needsSignIn()) {
     forgetSearch();
+    document.querySelector("dialog")?.close();
     render(page, signInPage());
     return;
   }
 
   const { view } = state.route;
   const hadFocus = document.activeElement?.closest("#call");
-  render(page, header(), lostBanner(), h("main", { key: view, class: join(" ", view, !state.live && "stale") }, views[view]()));
+  const main = h("main", { key: view, class: join(" ", view, !state.live && "stale") }, views[view]());
+  mindingThePointer(() => render(page, header(), lostBanner(), main));
   const call = currentCall();
   if ((hasChosen && call) || (hadFocus && document.activeElement === document.body)) { // or what had it is gone
     hasChosen = false;
     document.getElementById("call")?.focus({ preventScroll: true });
   }
-  if (call && document.visibilityState === "visible") {
+  if (call && view !== "transcript" && document.visibilityState === "visible" && !draftOf(call.id).isScrolledBack) {
     markRead(call);
   }
 }
@@ -84,7 +89,9 @@ addEventListener("click", (event) => {
     changed();
   }
 });
+addEventListener("beforeunload", (event) => holdsWords() && event.preventDefault());
 
+watchPointer();
 drawWith(draw);
 navigate();
 startAlerts();

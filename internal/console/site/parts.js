@@ -13,6 +13,17 @@ import { mayAct, state } from "./state.js";
 export const tag = (text, tone = "") => h("span.tag", { class: tone }, text);
 
 /**
+ * Someone's own words. Amid a script that runs from the right, "12 Main St" would otherwise show as "Main St 12".
+ * @param {string} text
+ */
+export function typed(text) {
+  if (!/[\p{Script=Arabic}\p{Script=Hebrew}\p{Script=Syriac}\p{Script=Thaana}\p{Script=Nko}\u200F]/u.test(text)) {
+    return [text];
+  }
+  return text.split(/([\p{Script=Latin}\d](?:[\p{Script=Latin} -@]*[\p{Script=Latin}\d])?)/u).map((run, i) => (i % 2 ? h("bdi", { dir: "ltr" }, run) : run));
+}
+
+/**
  * A button that changes something. One that cannot be used stays in the order of tabbing, and keeps the focus.
  * @param {string} label
  * @param {() => unknown} press
@@ -20,7 +31,9 @@ export const tag = (text, tone = "") => h("span.tag", { class: tone }, text);
  */
 export function action(label, press, { off, ...props } = {}) {
   const isOff = Boolean(off) || !state.live || !mayAct();
-  return h("button", { type: "button", key: label, ...props, "aria-disabled": isOff || undefined, onclick: () => isOff || press() }, label);
+  // The second half of a double click would undo the first, or fall on the button that has taken this one's place.
+  const onclick = (/** @type {MouseEvent} */ event) => isOff || event.detail > 1 || press();
+  return h("button", { type: "button", key: label, ...props, "aria-disabled": isOff || undefined, onclick }, label);
 }
 
 /**

@@ -2,9 +2,9 @@
 
 import { callPath, explain, get, request } from "./api.js";
 import { row, stepThrough, tabStop } from "./board.js";
-import { h, submitted } from "./dom.js";
+import { h, submitted, valuesOf } from "./dom.js";
 import { choice, field } from "./parts.js";
-import { changed, isSupervisor, state } from "./state.js";
+import { changed, currentCall, isSupervisor, state } from "./state.js";
 import { kindChoices } from "./words.js";
 
 /** @import {Call, Page} from "./types.js" */
@@ -32,7 +32,7 @@ export function forgetSearch() {
 
 /** @param {Record<string, string>} typed */
 function queryOf(typed) {
-  const digits = (typed.number ?? "").replace(/\D/g, "");
+  const digits = (typed.number ?? "").replace(/^\s*(\+1|1(?=\D))|\D/g, "");
   const isWhole = digits.length >= 10;
   const time = (/** @type {string | undefined} */ local) => local && new Date(local).toISOString();
   const parameters = {
@@ -78,8 +78,12 @@ export function searchPane() {
   const calls = search.calls.map((call) => state.calls.get(call.id) ?? call);
   const stop = tabStop(calls);
   const found = `${calls.length}${next ? " or more" : ""} ${calls.length === 1 && !next ? "call" : "calls"}`;
+  const oninput = (/** @type {Event} */ event) => { // an export is of what the form says, searched for or not
+    search.query = queryOf(valuesOf(/** @type {HTMLFormElement} */ (event.currentTarget)));
+    changed();
+  };
   return h("div.board", {},
-    h("form.search", { role: "search", onsubmit: (event) => begin(submitted(event)) },
+    h("form.search", { role: "search", onsubmit: (event) => begin(submitted(event)), oninput },
       field("Number, or part of one", "number", { type: "tel", value: typed.number, pattern: ".*\\d.*" }),
       field("Words", "words", { type: "search", value: typed.words, maxlength: 150 }),
       field("From", "since", { type: "datetime-local", value: typed.since }),
@@ -88,7 +92,7 @@ export function searchPane() {
       choice("Show", "show", [["", "All calls"], ["true", "Callbacks due"]], typed.show),
       h("div.buttons", {}, h("button.primary", {}, "Search"),
         isSupervisor() && [["csv", "CSV"], ["geojson", "GeoJSON"], ["jsonl", "JSON"]].map(([format, name]) =>
-          h("a.button", { href: `/v1/export?${query}&format=${format}`, download: "", "aria-label": `Export the results as ${name}` }, `↓ ${name}`)))),
+          h("a.button", { href: `/v1/export?${query}&format=${format}`, download: "", "aria-label": `Export these calls as ${name}` }, `↓ ${name}`)))),
     h("h2", { "aria-live": "polite" }, failure ? `✕ ${failure}` : phase === "done" ? found : "Searching…"),
     h("nav", { "aria-label": "Results", onkeydown: stepThrough }, calls.map((call) => row(call, call.id === stop))),
     next && h("div.buttons.more", {}, h("button", { type: "button", onclick: () => phase === "done" && more() }, "Show more")));
@@ -108,5 +112,6 @@ export function transcriptPage() {
     h("div.buttons", {},
       h("button.primary", { type: "button", onclick: () => print() }, "Print"),
       h("button", { type: "button", onclick: () => history.back() }, "Back")),
+    currentCall()?.state !== "ended" && h("p.notice.warn", {}, "This call is not over. What is written from now on does not show here."),
     h("pre", {}, transcript.text));
 }

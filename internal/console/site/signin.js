@@ -3,7 +3,7 @@
 import { explain, post } from "./api.js";
 import { h, submitted } from "./dom.js";
 import { field } from "./parts.js";
-import { changed } from "./state.js";
+import { changed, state } from "./state.js";
 
 let failure = "";
 
@@ -24,7 +24,7 @@ async function signIn(event) {
 export function signInPage() {
   return h("main.sign-in", {}, h("form.panel", { onsubmit: signIn },
     h("h1", {}, "Sign in to Spillway"),
-    h("p", {}, "No calls are shown until you do."),
+    h("p", { class: state.wasShutOut && "notice urgent" }, state.wasShutOut && "You have been signed out. ", "No calls are shown until you sign in."),
     field("Name", "name", { required: true, autocomplete: "username", made: (element) => queueMicrotask(() => element.focus()) }),
     field("Password", "password", { required: true, type: "password", autocomplete: "current-password" }),
     h("p.outcome.failed", { role: "alert" }, failure),

@@ -19,6 +19,8 @@ export const state = {
   live: false,
   /** Whether the first try at the daemon is over. */
   tried: false,
+  /** Whether a session that was in use has been ended from elsewhere. */
+  wasShutOut: false,
   /** When the daemon was last heard, or 0 if it never was. */
   heardAt: 0,
   /** @type {Map<string, Call>} */

@@ -25,9 +25,30 @@ export function groupOf(call) {
   if (call.state !== "ended") {
     return "active";
   }
-  const wasSilent = call.abandoned || ["open", "hung_up"].includes(call.observations?.line?.value ?? "");
   const isRecent = now() - Date.parse(call.ended_at ?? "") < unfinishedForMs;
-  return wasSilent && isRecent && call.advice?.status === "pending" ? "unfinished" : "ended";
+  const wasSilent = call.abandoned || ["open", "hung_up"].includes(call.observations?.line?.value ?? "");
+  const isUndecided = wasSilent && call.advice?.status === "pending" && call.observations?.callback?.value !== "not_made";
+  return isRecent && (isUndecided || isUnseen(call)) ? "unfinished" : "ended";
+}
+
+/**
+ * Whether a caller who cannot be called back was lost, and no one has noted a thing about it. A procedure
+ * that has decided on no incident settles that, unless the caller wrote something.
+ * @param {Call} call
+ */
+function isUnseen(call) {
+  const wasLost = call.abandoned || ["interrupted", "shutdown"].includes(call.end_reason ?? "");
+  const needsNothing = call.advice?.status === "decided" && !call.advice.type_code && incoming(call).length === 0;
+  return wasLost && !call.caller.can_call_back && !call.test && !call.outgoing && !needsNothing
+    && !Object.values(call.observations ?? {}).some(({ from }) => from === "call_taker");
+}
+
+/**
+ * Whether the centre's own call or text to this caller is up.
+ * @param {Call} call
+ */
+export function isBeingReached(call) {
+  return !call.outgoing && Boolean(call.linked?.some(({ id, reason }) => reason === "call_back" && (state.calls.get(id)?.state ?? "ended") !== "ended"));
 }
 
 /**
