@@ -20,6 +20,9 @@ const (
 	transactionWait = 12 * time.Second
 	// ringAgain keeps proxies from giving up on a call that waits (RFC 3261 section 13.3.1.1).
 	ringAgain = time.Minute
+	// ringOften is for a 180 that costs no PRACK. When those stop, a proxy knows that this server has
+	// died, and takes the call to another.
+	ringOften = 3 * time.Second
 )
 
 // arrival is the part of a leg that a far end's INVITE needs until it is answered.
@@ -159,11 +162,12 @@ func (l *leg) ring() {
 // keepRinging sends a 180, reliably if the caller insists (RFC 3262).
 func (l *leg) keepRinging() {
 	ringing := l.opening.response(sipgo.StatusRinging, l.contact(), sipgo.NewHeader("Allow", allow))
-	if l.timers.wait.set(&l.conf.mailbox, ringAgain, l.keepRinging); !lists(l.invite, "Require", "100rel") {
+	if !lists(l.invite, "Require", "100rel") {
+		l.timers.wait.set(&l.conf.mailbox, ringOften, l.keepRinging)
 		l.opening.send(ringing, nil)
 		return
 	}
-	if l.timers.resend.isSet() {
+	if l.timers.wait.set(&l.conf.mailbox, ringAgain, l.keepRinging); l.timers.resend.isSet() {
 		return
 	}
 	l.rseq = cmp.Or(l.rseq, rand.IntN(1<<30)) + 1
