@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -209,5 +210,31 @@ func BenchmarkLoadPastTheLimit(b *testing.B) {
 		}
 		reportWaits(b, "refusal", report.Calls.Refused)
 		b.ReportMetric(d.peakMegabytes(), "peak-MB")
+	}
+}
+
+// generate runs "spillway load" at the daemon, and returns all that it printed and its exit code.
+func (d loaded) generate(args ...string) (string, int) {
+	cmd := exec.Command(binary, append([]string{"load", "--sip", "udp://" + d.address["sip/udp"], "--config", filepath.Join(d.dir, "spillway.yaml")}, args...)...)
+	cmd.Env = append(os.Environ(), "SPILLWAY_HTTP_LISTEN="+d.address["http"])
+	out, _ := cmd.CombinedOutput()
+	return string(out), cmd.ProcessState.ExitCode()
+}
+
+func TestLoadCommandGivesAVerdict(t *testing.T) {
+	t.Parallel()
+	d := startLoaded(t, "answer: auto, max_calls: 3", "")
+	for _, tc := range []struct {
+		args   string
+		code   int
+		prints []string
+	}{
+		{"--calls 5 --spills 4 --texts 2 --allow-refusals --ali " + d.address["cpe"], 0, []string{"3 of 5 taken", "2 refused with 503", "11 of 11", "5 of 5 exact", "PASS"}},
+		{"--calls 4", 1, []string{"3 of 3 exact", "FAIL", "1 of the calls were refused with 503: 3 calls are up already (sip.max_calls)"}},
+	} {
+		out, code := d.generate(strings.Fields("--hold 3s " + tc.args)...)
+		if code != tc.code || slices.ContainsFunc(tc.prints, func(want string) bool { return !strings.Contains(out, want) }) {
+			t.Errorf("%s: exit code %d, and it printed:\n%s", tc.args, code, out)
+		}
 	}
 }

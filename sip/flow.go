@@ -1,16 +1,15 @@
 package sip
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
-	"os"
 	"time"
 
 	"github.com/pion/rtp"
 
 	"spillway/internal/call"
 	"spillway/sip/internal/audio"
+	"spillway/sip/internal/datagram"
 	"spillway/sip/internal/duplex"
 	"spillway/sip/internal/mixer"
 	"spillway/sip/internal/reports"
@@ -48,13 +47,14 @@ type flow struct {
 	answeredAt, expectedAt time.Time // the last change of session
 	warned, undeciphered   bool
 
-	buf     [2048]byte
+	socket  datagram.Socket
 	packet  rtp.Packet
 	samples []int16
 }
 
 func newFlow(l *line, id call.Dialog, role call.Role, s *Server) *flow {
 	f := &flow{line: l, patch: &patch{}, sender: audio.NewSender(), began: time.Now(), source: source{isListed: s.isListed}}
+	f.socket = datagram.New(l.rtp, f.receive)
 	f.reporter = reports.New(f.sender.SSRC(), f.began)
 	f.keyboard = keyboard{settings: s.rules.TTY, ear: newEar(id, role, l.number), tell: l.post, dialog: id, sent: map[int]call.Message{}}
 	f.ear.opening = s.rules.Text.TTYOpening
@@ -105,17 +105,7 @@ func (f *flow) readUntil(deadline time.Time) {
 	if soonest := time.Now().Add(time.Millisecond); deadline.Before(soonest) {
 		deadline = soonest
 	}
-	_ = f.rtp.SetReadDeadline(deadline) // a failure shows in the read
-	for {
-		n, from, err := f.rtp.ReadFromUDPAddrPort(f.buf[:])
-		now := time.Now()
-		if errors.Is(err, os.ErrDeadlineExceeded) || err != nil && now.After(deadline) {
-			return
-		}
-		if f.follow(now); err == nil {
-			f.receive(f.buf[:n], netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), now)
-		}
-	}
+	f.socket.ReadUntil(deadline)
 }
 
 // follow takes up what the conference has last decided.
@@ -136,13 +126,13 @@ func (f *flow) follow(now time.Time) {
 	f.patch = p
 }
 
-func (f *flow) receive(datagram []byte, from netip.AddrPort, now time.Time) {
-	if !audio.IsRTP(datagram) {
-		f.receiveReport(report{datagram, from, now})
+func (f *flow) receive(packet []byte, from netip.AddrPort, now time.Time) {
+	if f.follow(now); !audio.IsRTP(packet) {
+		f.receiveReport(report{packet, from, now})
 		return
 	}
 	in := &f.packet
-	plain, authentic := f.opener.Open(datagram)
+	plain, authentic := f.opener.Open(packet)
 	if f.undeciphered = !authentic; !authentic || in.Unmarshal(plain) != nil || !f.accepts(from, in.SSRC, f.opener != nil, now) {
 		return
 	}

@@ -90,7 +90,7 @@ func (l *leg) lastHeard() (heard time.Time) {
 // newsDesk returns where the leg's lines leave what they learn.
 func (l *leg) newsDesk() *news {
 	if l.news == nil {
-		l.news = &news{wake: func() { l.post(l.reportNews) }}
+		l.news = &news{letters: l.server.letters, wake: func() { l.post(l.reportNews) }}
 	}
 	return l.news
 }

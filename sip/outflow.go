@@ -59,7 +59,7 @@ func (f *flow) transmit(packet []byte, now time.Time) {
 	const header = 12
 	f.hasSent = true
 	f.reporter.Sent(f.sender.Timestamp()-audio.PacketSamples, len(packet)-header, now)
-	_, _ = f.rtp.WriteToUDPAddrPort(f.sealer.Seal(packet), f.destination()) // the next may get through
+	f.socket.Write(f.sealer.Seal(packet), f.destination())
 }
 
 // sendReport sends RTCP, if there is any.

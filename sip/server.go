@@ -14,6 +14,7 @@ import (
 
 	sipgo "github.com/emiago/sipgo/sip"
 	"golang.org/x/sync/singleflight"
+	"golang.org/x/time/rate"
 
 	"spillway/internal/call"
 	"spillway/internal/certs"
@@ -58,6 +59,8 @@ type Server struct {
 	doors                             map[msrpDoor]uint16
 	takers                            chat.Takers
 	called                            sync.Map // the addresses that it has called
+	letters                           *rate.Limiter
+	rations                           *rations
 	dialling                          singleflight.Group
 	strangers, handshakes, msrpFaults atomic.Int64
 
@@ -79,6 +82,7 @@ func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Se
 	s := &Server{
 		settings: settings, rules: rules, fetcher: newFetcher(rules), out: out, log: log, ports: ports{PortRange: settings.RTPPorts},
 		directory: newDirectory(), mark: "@" + newTag(), domain: settings.Domain,
+		letters: rate.NewLimiter(promptLetters, promptLetters), rations: newRations(),
 	}
 	if s.domain == "" {
 		host, _ := os.Hostname()
@@ -134,15 +138,15 @@ func (s *Server) listen(endpoint Endpoint) error {
 		<-reading
 		return nil
 	}
-	connections, loop := streams{server: s, slots: make(chan struct{}, maxConnections)}, s.transports.ServeTCP
+	config, loop := (*tls.Config)(nil), s.transports.ServeTCP
 	if endpoint.Network == "tls" {
-		connections.tls, loop = s.tls.Server(), s.transports.ServeTLS
+		config, loop = s.tls.Server(), s.transports.ServeTLS
 	}
 	listener, err := net.ListenTCP("tcp", net.TCPAddrFromAddrPort(endpoint.Addr))
 	if err != nil {
 		return err
 	}
-	connections.Listener = listener
+	connections := s.newStreams(listener, config)
 	s.serve(Endpoint{endpoint.Network, addrOf(listener.Addr())}, listener.Close, func() error { return loop(connections) })
 	return nil
 }

@@ -26,6 +26,9 @@ const (
 	// tickInterval runs the tracker's timers, and stores what was not urgent: bytes that end no
 	// frame, and outputs' cursors.
 	tickInterval = 250 * time.Millisecond
+	// commitGap is how long after a commit the next is put off, unless someone waits for it. A commit
+	// costs as much as several revisions, and a fast disk would otherwise be given one for each.
+	commitGap = 20 * time.Millisecond
 )
 
 type events = []call.Event
@@ -115,19 +118,23 @@ func (h *hub) run() {
 	defer close(h.done)
 	ticker := time.NewTicker(tickInterval)
 	defer ticker.Stop()
+	var gap <-chan time.Time // nil once it has passed
 	for {
 		select {
 		case a := <-h.queue:
 			h.take(a)
 			h.takeQueued(groupLimit)
-			if len(h.waiting) > 0 || h.journal.Unpublished() {
-				h.commit()
-			}
+		case <-gap:
+			gap = nil
 		case <-ticker.C:
 			h.tick()
 		case <-h.quit:
 			h.takeQueued(queueLength)
 			return
+		}
+		if len(h.waiting) > 0 || gap == nil && h.journal.Unpublished() {
+			gap = time.After(commitGap)
+			h.commit()
 		}
 	}
 }

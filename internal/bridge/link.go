@@ -13,6 +13,7 @@ import (
 	"spillway/internal/feed"
 	"spillway/internal/health"
 	"spillway/internal/journal"
+	"spillway/internal/lobby"
 	"spillway/internal/scope"
 )
 
@@ -132,8 +133,10 @@ func (l *link) Serve(ctx context.Context, conn drivers.Conn) error {
 			s.feed.ReadBy(*now)
 		}
 		if n > 0 {
+			noise := s.counted.NoiseBytes
 			found, reply := s.feed.Receive(buf[:n], time.Since(began))
 			s.pass(bytes.Clone(buf[:n]), found, reply)
+			lobby.Stall(min(n, s.counted.NoiseBytes-noise))
 		}
 		found, reply := s.feed.Tick(time.Since(began))
 		if s.pass(nil, found, reply); err != nil {

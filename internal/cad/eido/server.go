@@ -14,6 +14,7 @@ import (
 	"github.com/coder/websocket"
 
 	"spillway/internal/cad"
+	"spillway/internal/lobby"
 )
 
 const (
@@ -22,6 +23,8 @@ const (
 	path11      = "/IncidentData/object"
 
 	handshakeTimeout = 10 * time.Second
+	// maxWaiting bounds the connections that have yet to become sockets, which would otherwise take the calls' descriptors.
+	maxWaiting = 256
 	// farewell is how long sockets have, at shutdown, to terminate their subscriptions.
 	farewell = time.Second
 )
@@ -30,6 +33,7 @@ const (
 type server struct {
 	*output
 	http    http.Server
+	lobby   lobby.Lobby
 	seats   chan struct{} // one for each open socket
 	closing chan struct{}
 	cutOff  context.CancelFunc
@@ -44,11 +48,20 @@ func serve(listener net.Listener, settings *Settings, site cad.Site) *server {
 		routes.HandleFunc("GET "+path, func(w http.ResponseWriter, r *http.Request) { s.admit(ctx, w, r) })
 	}
 	s.http = http.Server{
-		Handler: routes, ReadTimeout: handshakeTimeout, IdleTimeout: handshakeTimeout, MaxHeaderBytes: 16 << 10,
+		Handler: routes, ReadTimeout: handshakeTimeout, IdleTimeout: handshakeTimeout, MaxHeaderBytes: 16 << 10, ConnState: s.changed,
 		ErrorLog: slog.NewLogLogger(site.Log.Handler(), slog.LevelInfo), // says why a certificate was refused
 	}
 	s.serving.Go(func() { _ = s.http.Serve(listener) }) // it outlasts a lack of descriptors, and ends at Close
 	return s
+}
+
+func (s *server) changed(conn net.Conn, state http.ConnState) {
+	switch {
+	case state == http.StateHijacked || state == http.StateClosed:
+		s.lobby.Leave(conn)
+	case state == http.StateNew && s.lobby.Enter(conn) > maxWaiting:
+		s.lobby.Evict()
+	}
 }
 
 func (s *server) admit(ctx context.Context, w http.ResponseWriter, r *http.Request) {

@@ -3,6 +3,7 @@
 package audio
 
 import (
+	"slices"
 	"time"
 
 	"github.com/zaf/g711"
@@ -58,21 +59,35 @@ func (l Law) AppendSamples(samples []int16, payload []byte) []int16 {
 	if l == ALaw {
 		table = &alawSamples
 	}
-	for _, code := range payload {
-		samples = append(samples, table[code])
+	samples = slices.Grow(samples, len(payload))
+	room := samples[len(samples):][:len(payload)]
+	for i, code := range payload {
+		room[i] = table[code]
 	}
-	return samples
+	return samples[:len(samples)+len(payload)]
 }
 
+// The code of every sample. A call's audio has been through G.711 already, so it touches few of them.
+var ulawCodes, alawCodes = func() (u, a *[1 << 16]byte) {
+	u, a = new([1 << 16]byte), new([1 << 16]byte)
+	for i := range u {
+		sample := max(int16(i), -32767) // the encoder cannot negate -32768
+		u[i], a[i] = g711.EncodeUlawFrame(sample), g711.EncodeAlawFrame(sample)
+	}
+	return u, a
+}()
+
 func (l Law) appendPayload(payload []byte, samples []int16) []byte {
-	encode := g711.EncodeUlawFrame
+	table := ulawCodes
 	if l == ALaw {
-		encode = g711.EncodeAlawFrame
+		table = alawCodes
 	}
-	for _, sample := range samples {
-		payload = append(payload, encode(max(sample, -32767))) // the encoder cannot negate -32768
+	payload = slices.Grow(payload, len(samples))
+	room := payload[len(payload):][:len(samples)]
+	for i, sample := range samples {
+		room[i] = table[uint16(sample)]
 	}
-	return payload
+	return payload[:len(payload)+len(samples)]
 }
 
 func samplesIn(d time.Duration) int { return int(d / (time.Second / SampleRate)) }

@@ -28,27 +28,25 @@ type slice struct {
 	tone   tone
 }
 
-var waves = func() (w [2][sliceSamples]complex128) {
+// waves has the cosine and the sine of mark, and then of space, at each sample.
+var waves = func() (w [sliceSamples][4]float64) {
 	for i, hz := range []float64{1400, 1800} {
 		for n := range sliceSamples {
 			sin, cos := math.Sincos(2 * math.Pi * hz * float64(n) / audio.SampleRate)
-			w[i][n] = complex(cos, sin)
+			w[n][2*i], w[n][2*i+1] = cos, sin
 		}
 	}
 	return w
 }()
 
 func measure(samples []int16) slice {
-	var atMark, atSpace complex128
-	var total float64
+	var markI, markQ, spaceI, spaceQ, total float64
 	for n, sample := range samples[:sliceSamples] {
-		x := float64(sample)
-		atMark, atSpace, total = atMark+complex(x, 0)*waves[0][n], atSpace+complex(x, 0)*waves[1][n], total+x*x
+		x, w := float64(sample), &waves[n]
+		markI, markQ, spaceI, spaceQ, total = markI+x*w[0], markQ+x*w[1], spaceI+x*w[2], spaceQ+x*w[3], total+x*x
 	}
-	power := func(sum complex128) float64 {
-		return 2 * (real(sum)*real(sum) + imag(sum)*imag(sum)) / (sliceSamples * sliceSamples)
-	}
-	m, s := power(atMark), power(atSpace)
+	power := func(i, q float64) float64 { return 2 * (i*i + q*q) / (sliceSamples * sliceSamples) }
+	m, s := power(markI, markQ), power(spaceI, spaceQ)
 	result := slice{power: m + s, isTone: m+s > faintest && m+s > total/sliceSamples/2}
 	switch {
 	case !result.isTone:

@@ -61,6 +61,21 @@ func (m *Mix) Next(frame *Frame, overdue time.Duration) (key *audio.Press, ready
 	if slices.ContainsFunc(m.voices, func(v *voice) bool { return max(overdue, 0) < m.patienceFor(v) }) {
 		return nil, false
 	}
+	m.mix(frame)
+	m.voices = slices.DeleteFunc(m.voices, (*voice).isGone)
+	return m.keys.next(), true
+}
+
+func (m *Mix) mix(frame *Frame) {
+	switch len(m.voices) { // nearly always, there is nothing to add up
+	case 0:
+		clear(frame[:])
+		return
+	case 1:
+		m.voices[0].next(frame)
+		m.voices[0].last = *frame
+		return
+	}
 	var sum [audio.PacketSamples]int32
 	for _, v := range m.voices {
 		v.next(&v.last)
@@ -71,8 +86,6 @@ func (m *Mix) Next(frame *Frame, overdue time.Duration) (key *audio.Press, ready
 	for i, sample := range sum {
 		frame[i] = int16(min(max(sample, math.MinInt16), math.MaxInt16))
 	}
-	m.voices = slices.DeleteFunc(m.voices, (*voice).isGone)
-	return m.keys.next(), true
 }
 
 // patienceFor is short when the wait would hold up another speaker, unless a TTY character is at stake.

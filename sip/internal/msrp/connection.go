@@ -9,6 +9,8 @@ import (
 	"slices"
 	"sync"
 	"time"
+
+	"spillway/internal/lobby"
 )
 
 const (
@@ -94,7 +96,10 @@ func (c *connection) readFrames() error {
 		for c.owed > maxOwed && !c.closing {
 			c.room.Wait()
 		}
-		c.mu.Unlock()
+		used := c.used
+		if c.mu.Unlock(); !used {
+			lobby.Stall(n)
+		}
 	}
 }
 
@@ -152,6 +157,7 @@ func (c *connection) join(s *Session) bool {
 		return false
 	}
 	c.sessions[s], c.used = struct{}{}, true
+	c.hub.lobby.Leave(c.socket)
 	c.expiry.Stop()
 	return true
 }
@@ -197,6 +203,7 @@ func (c *connection) close() {
 	c.hub.mu.Lock()
 	delete(c.hub.connections, c)
 	c.hub.mu.Unlock()
+	c.hub.lobby.Leave(c.socket)
 	hangUp(c.socket)
 }
 

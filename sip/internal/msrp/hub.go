@@ -13,6 +13,8 @@ import (
 	"time"
 
 	"golang.org/x/time/rate"
+
+	"spillway/internal/lobby"
 )
 
 // MaxConnections bounds a hub's connections, those that it accepts and those that it makes.
@@ -48,6 +50,7 @@ type Hub struct {
 	cancel         context.CancelFunc
 	running        sync.WaitGroup
 	strays         *rate.Limiter
+	lobby          lobby.Lobby // accepted connections that have had no session
 
 	mu          sync.Mutex // taken after a session's, and after a connection's
 	listeners   []net.Listener
@@ -118,12 +121,15 @@ func (h *Hub) adopt(socket net.Conn, peer netip.AddrPort, rest time.Duration) (*
 	if h.closing.Err() != nil {
 		return nil, net.ErrClosed
 	}
-	if len(h.connections) >= h.maxConnections {
+	if len(h.connections) >= h.maxConnections && !h.lobby.Evict() {
 		return nil, errTooMany
 	}
 	h.serial++
 	c := newConnection(h, socket, peer, h.serial, rest)
 	h.connections[c] = struct{}{}
+	if rest == BindWait {
+		h.lobby.Enter(socket)
+	}
 	h.running.Go(c.read)
 	return c, nil
 }

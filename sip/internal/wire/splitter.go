@@ -64,6 +64,9 @@ func (s *Splitter) Append(messages [][]byte, p []byte) [][]byte {
 // Waiting reports whether a message has its whole head and awaits more of its body.
 func (s *Splitter) Waiting() bool { return s.head > 0 }
 
+// Hunting reports whether no message has begun.
+func (s *Splitter) Hunting() bool { return !s.inHead }
+
 // Flush gives up on the rest of a body: the stream has stalled, lost bytes or ended.
 func (s *Splitter) Flush(messages [][]byte) [][]byte {
 	for s.Waiting() {
