@@ -77,6 +77,15 @@ func (r Rules) unload(id call.Dialog, m sipgo.Message) cargo {
 	return c
 }
 
+// unloadParts reads data that has come among a session's messages.
+func (r Rules) unloadParts(id call.Dialog, parts []body.Part) cargo {
+	u := unloading{rules: r, source: call.SourceSIP, cargo: cargo{Carried: call.Carried{Dialog: id}}}
+	for _, part := range parts {
+		u.take(part, call.Listing{})
+	}
+	return u.close()
+}
+
 // nameOf tells a message from the others of its call.
 func nameOf(m sipgo.Message) string { return clip(fmt.Sprint(m.CSeq(), m.CallID())) }
 
@@ -102,4 +111,11 @@ func (c *cargo) warn(format string, args ...any) {
 func (c *cargo) isEmpty() bool {
 	return len(c.Locations)+len(c.Warnings) == 0 && c.Kind == "" && c.Providers == nil && c.Service == nil &&
 		c.Device == nil && c.Subscribers == nil && c.Comments == "" && c.Caller.Name == ""
+}
+
+// tell reports the cargo, unless there is nothing in it for the record.
+func (c *cargo) tell(report func(call.Event)) {
+	if !c.isEmpty() {
+		report(c.Carried)
+	}
 }

@@ -12,6 +12,9 @@ import (
 	"spillway/sip/internal/veds"
 )
 
+// crashDataRemoved takes its place in the raw input of a centre that has not agreed to receive it.
+const crashDataRemoved = "[crash data removed]"
+
 func isCrashType(typeOrPurpose string) bool {
 	name := strings.ToLower(typeOrPurpose)
 	return strings.Contains(name, "veds") || strings.Contains(name, "ecall.msd")
@@ -22,7 +25,6 @@ func isCrashData(p body.Part) bool { return isCrashType(p.Type) || veds.Within(p
 // withoutCrashData returns a raw message with any crash data taken out. If that cannot be told from
 // the rest of the body, all of the body goes.
 func withoutCrashData(raw []byte, repaired sipgo.Message) []byte {
-	const removed = "[crash data removed]"
 	content := repaired.Body()
 	at := bodyStart(raw, content)
 	head, kept := raw[:at], raw[at:]
@@ -31,12 +33,12 @@ func withoutCrashData(raw []byte, repaired sipgo.Message) []byte {
 			continue
 		}
 		if !bytes.Contains(kept, part.Content) {
-			return slices.Concat(head, []byte(removed))
+			return slices.Concat(head, []byte(crashDataRemoved))
 		}
-		kept = bytes.Replace(kept, part.Content, []byte(removed), 1)
+		kept = bytes.Replace(kept, part.Content, []byte(crashDataRemoved), 1)
 	}
 	if veds.Within(kept) {
-		kept = []byte(removed)
+		kept = []byte(crashDataRemoved)
 	}
 	return slices.Concat(head, kept)
 }

@@ -29,7 +29,7 @@ type msrpDoor struct {
 func (s *Server) listenMSRP() error {
 	config := msrp.Config{Server: s.tls.Server(), Client: s.tls.Client, Allows: s.isAllowed, Guard: s.guard, Trouble: s.msrpTrouble, Raw: func(peer netip.AddrPort, frame []byte) {
 		if !s.rules.Telematics.AcceptCrashData && veds.Within(frame) {
-			frame = []byte("[crash data removed]")
+			frame = []byte(crashDataRemoved)
 		}
 		s.out.Raw("MSRP", peer.String(), slices.Clone(frame))
 	}}
@@ -72,15 +72,15 @@ func (l *leg) openChat(secure bool) {
 		answer := func(refusal error) {
 			switch {
 			case refusal == nil:
-				respond(200)
+				respond(msrp.StatusOK)
 			case errors.Is(refusal, errNotUp):
-				respond(481)
+				respond(msrp.StatusNoSession)
 			default:
-				respond(413) // stop sending
+				respond(msrp.StatusStop)
 			}
 		}
 		if c.isFull() {
-			respond(413)
+			respond(msrp.StatusStop)
 		} else if !c.post(func() { c.takeMessage(incomingOf(m), answer) }) {
 			answer(errNotUp)
 		}
@@ -122,17 +122,7 @@ func (l *leg) hangUpAfterLastText(bye transaction) {
 		l.hungUp(bye)
 		return
 	}
-	time.AfterFunc(lead, func() {
-		if !l.conf.post(func() {
-			if l.gone.Load() {
-				bye.reply(sipgo.StatusOK)
-			} else {
-				l.hungUp(bye)
-			}
-		}) {
-			bye.reply(sipgo.StatusOK)
-		}
-	})
+	time.AfterFunc(lead, func() { l.postRequest(bye, l.hungUp, sipgo.StatusOK) })
 }
 
 // closeChat keeps whatever had come of messages that never came whole.

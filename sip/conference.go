@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/chat"
 	"spillway/sip/internal/switchboard"
 )
@@ -112,7 +113,7 @@ func (c *conference) shutDown() {
 	if c.isText() {
 		c.chat.Interrupt()
 	}
-	c.cutOff(call.Shutdown, map[bool]string{true: "the call was cut off because Spillway was stopped: call back"}[c.answered || c.isText()])
+	c.cutOff(call.Shutdown, words.If(c.answered || c.isText(), "the call was cut off because Spillway was stopped: call back"))
 }
 
 func (c *conference) fail() {

@@ -7,6 +7,7 @@ import (
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 )
 
 // legHeader goes in each INVITE of ours, so that a capture shows which call it is a leg of.
@@ -22,10 +23,10 @@ type legLabel struct {
 }
 
 func (b legLabel) String() string {
-	values, flag := url.Values{}, map[bool]string{true: "1"}
+	values := url.Values{}
 	for key, value := range map[string]string{
 		"of": b.of, "role": string(b.party.Role), "position": b.party.Position, "number": b.party.Number, "transfer": b.transfer, "callback": b.callBack,
-		"listens": flag[b.party.ListenOnly], "hunting": flag[b.hunting],
+		"listens": words.If(b.party.ListenOnly, "1"), "hunting": words.If(b.hunting, "1"),
 	} {
 		if value != "" {
 			values.Set(key, value)

@@ -93,6 +93,20 @@ func (l *leg) post(errand func()) {
 	})
 }
 
+// postRequest has the leg's goroutine serve a request. If the leg has ended by then, it gets a status instead.
+func (l *leg) postRequest(t transaction, serve func(transaction), otherwise int) {
+	taken := l.conf.post(func() {
+		if l.gone.Load() {
+			t.reply(otherwise)
+		} else {
+			serve(t)
+		}
+	})
+	if !taken {
+		t.reply(otherwise)
+	}
+}
+
 // connect notes that the leg has been answered, by us or by the far end.
 func (l *leg) connect() {
 	l.up = true

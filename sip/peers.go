@@ -5,8 +5,6 @@ import (
 	"net/netip"
 	"slices"
 	"sync/atomic"
-
-	"spillway/internal/certs"
 )
 
 // Network is an IP address, or a range of them such as 192.0.2.0/24.
@@ -47,6 +45,3 @@ func (s *Server) warnSparingly(count *atomic.Int64, message string, attributes .
 		s.log.Warn(message, append(attributes, "total", n)...)
 	}
 }
-
-// TLSSettings name the PEM files of the tls:// endpoints.
-type TLSSettings = certs.Server

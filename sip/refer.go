@@ -15,6 +15,7 @@ import (
 	sipgo "github.com/emiago/sipgo/sip"
 
 	"spillway/internal/call"
+	"spillway/internal/words"
 	"spillway/sip/internal/body"
 	"spillway/sip/internal/wire"
 )
@@ -38,7 +39,7 @@ func (s *Server) Refer(id call.Dialog, to string) error {
 	case s.isPosition(to):
 		return errors.New("the network cannot reach a position: transfer by conference")
 	case errors.Is(err, errNoGateway) && call.Dialable(whom.Number):
-		uri = "tel:" + map[bool]string{false: "+1"}[whom.Number[0] == '+'] + whom.Number
+		uri = "tel:" + words.If(whom.Number[0] != '+', "+1") + whom.Number
 	case err != nil:
 		return err
 	}

@@ -82,9 +82,7 @@ func (l *leg) unload(request *sipgo.Request) []receipt {
 	}
 	c := l.conf
 	load := l.server.rules.unload(c.id, request)
-	if !load.isEmpty() {
-		c.report(load.Carried)
-	}
+	load.tell(c.report)
 	c.about.learn(load.Facts)
 	c.stow(l, request, load)
 	return load.receipts

@@ -12,6 +12,8 @@ import (
 	"spillway/sip/internal/wire"
 )
 
+const statusIntervalTooSmall = 422 // RFC 4028 section 6
+
 // sessionTimer is an agreement to refresh a dialog, so that proxies know that it lives (RFC 4028).
 // Spillway asks for none itself, and takes any: to refuse one as too short would delay a call.
 type sessionTimer struct {

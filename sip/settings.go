@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"spillway/internal/certs"
 )
 
 // Settings describe a server.
@@ -48,6 +50,9 @@ type Queue struct {
 	Limit   int           `key:"limit" default:"50" range:"0-10000"`
 	MaxWait time.Duration `key:"max_wait" default:"3m" range:"100ms-1h"`
 }
+
+// TLSSettings name the PEM files of the tls:// endpoints.
+type TLSSettings = certs.Server
 
 // Endpoint is a transport and an address to listen at, written like udp://127.0.0.1:5060.
 type Endpoint struct {
@@ -96,23 +101,23 @@ func (a *Address) UnmarshalText(text []byte) error {
 
 // PortRange is the UDP ports that RTP may use, written like 20000-29999.
 type PortRange struct {
-	First, Last int
+	first, last int
 }
 
-func (r PortRange) String() string { return fmt.Sprintf("%d-%d", r.First, r.Last) }
+func (r PortRange) String() string { return fmt.Sprintf("%d-%d", r.first, r.last) }
 
 // pairs returns the first even port, and how many there are that have their odd one too.
 func (r PortRange) pairs() (first, count int) {
-	first = r.First + r.First%2
-	return first, (r.Last - first + 1) / 2
+	first = r.first + r.first%2
+	return first, (r.last - first + 1) / 2
 }
 
 // UnmarshalText reads a range.
 func (r *PortRange) UnmarshalText(text []byte) error {
 	first, last, _ := strings.Cut(string(text), "-")
-	r.First, _ = strconv.Atoi(strings.TrimSpace(first))
-	r.Last, _ = strconv.Atoi(strings.TrimSpace(last))
-	if _, count := r.pairs(); r.First < 1024 || count < 1 || r.Last > 65535 {
+	r.first, _ = strconv.Atoi(strings.TrimSpace(first))
+	r.last, _ = strconv.Atoi(strings.TrimSpace(last))
+	if _, count := r.pairs(); r.first < 1024 || count < 1 || r.last > 65535 {
 		return errors.New("write the first and the last port, from 1024 to 65535, like 20000-29999")
 	}
 	return nil

@@ -1,6 +1,7 @@
 package sip
 
 import (
+	"fmt"
 	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
@@ -95,6 +96,10 @@ func (s *Server) admitText(c *conference, l *leg) bool {
 	return s.texts[c]
 }
 
+func (s *Server) tooManyTexts() string {
+	return fmt.Sprintf("%d text sessions are open already (text.max_sessions)", s.rules.Text.MaxSessions)
+}
+
 // chatHost is a conference as its session sees it.
 type chatHost struct{ *conference }
 
@@ -104,9 +109,8 @@ func (h chatHost) Refetch() bool           { return h.fetches.rebid(h.fetch) == 
 func (h chatHost) End(how call.Hangup)     { h.end(how) }
 
 func (h chatHost) Unload(parts []body.Part) {
-	if load := h.server.rules.unloadParts(h.id, parts); !load.isEmpty() {
-		h.report(load.Carried)
-	}
+	load := h.server.rules.unloadParts(h.id, parts)
+	load.tell(h.report)
 }
 
 func (h chatHost) Send(text string, tell func(call.Delivery)) {
@@ -128,13 +132,4 @@ func (h chatHost) Send(text string, tell func(call.Delivery)) {
 	default:
 		later(call.Failed)
 	}
-}
-
-// unloadParts reads data that has come among a session's messages.
-func (r Rules) unloadParts(id call.Dialog, parts []body.Part) cargo {
-	u := unloading{rules: r, source: call.SourceSIP, cargo: cargo{Carried: call.Carried{Dialog: id}}}
-	for _, part := range parts {
-		u.take(part, call.Listing{})
-	}
-	return u.close()
 }

@@ -123,9 +123,9 @@ func TestATextThatAByeOvertakesIsKept(t *testing.T) {
 		awaitErrands := func(n int) {
 			for waiting := 0; waiting < n; {
 				<-c.bell
-				c.mailbox.mu.Lock()
+				c.mu.Lock()
 				waiting = len(c.errands)
-				c.mailbox.mu.Unlock()
+				c.mu.Unlock()
 			}
 		}
 		if err := session.Send(bye); err != nil {

@@ -161,8 +161,6 @@ func (w *watched) outcome(response *sipgo.Response) {
 	}
 }
 
-const statusIntervalTooSmall = 422 // RFC 4028
-
 func isChallenge(status int) bool {
 	return status == sipgo.StatusUnauthorized || status == sipgo.StatusProxyAuthRequired || status == statusIntervalTooSmall
 }

@@ -93,8 +93,8 @@ func (m *Monitor) placeBeside(w *watched, invite *sipgo.Request, in *call.Invite
 func (m *Monitor) placeWithVehicle(w *watched, in *call.Invite) bool {
 	for _, label := range labels(in.Facts) {
 		for _, c := range lastFew(m.labelled[label]) {
-			if party := in.Parties[0]; c.about.roleFor(in, &c.attendance) != "" {
-				party.Role = c.about.roleFor(in, &c.attendance)
+			party := in.Parties[0]
+			if party.Role = c.about.roleFor(in, &c.attendance); party.Role != "" {
 				m.report(c.about.addLeg(w.serial, party.Role, in, &c.attendance))
 				c.take(w, party)
 				return true
@@ -134,9 +134,7 @@ func (c *watchedCall) file() {
 
 func (c *watchedCall) unload(w *watched, request *sipgo.Request) {
 	load := c.monitor.rules.unload(c.id, request)
-	if !load.isEmpty() {
-		c.monitor.report(load.Carried)
-	}
+	load.tell(c.monitor.report)
 	c.about.learn(load.Facts)
 	c.file()
 	c.follow(w.serial, &w.focus, request)

@@ -37,9 +37,8 @@ func (c *watchedChat) add(message *call.Message) {
 
 func (c *watchedChat) receive(in chat.Incoming) {
 	reading := c.reader.Read(in)
-	if load := c.monitor.rules.unloadParts(c.id, reading.Data); !load.isEmpty() {
-		c.monitor.report(load.Carried)
-	}
+	load := c.monitor.rules.unloadParts(c.id, reading.Data)
+	load.tell(c.monitor.report)
 	if reading.Message.Text != "" && !reading.Resent {
 		c.add(&reading.Message)
 	}
@@ -95,7 +94,7 @@ func (s *ChatStream) Data(p []byte) {
 		return s.monitor.paths[msrp.SessionID(path[len(path)-1])]
 	}
 	for _, f := range s.splitter.Append(nil, p) {
-		stage := map[bool]call.Delivery{true: call.Sent, false: call.Failed}[f.Status == 200]
+		stage := map[bool]call.Delivery{true: call.Sent, false: call.Failed}[f.Status == msrp.StatusOK]
 		switch sender, receiver := far(f.FromPath), far(f.ToPath); {
 		case sender != nil && f.Method == "SEND":
 			if m, _ := sender.chat().theirs.Add(f); m != nil {
@@ -160,9 +159,8 @@ func (m *Monitor) page(message sipgo.Message, w *watched) {
 		m.closeIfTold(to, c, key)
 		return
 	}
-	if load := m.rules.unload(c.id, request); !load.isEmpty() {
-		m.report(load.Carried)
-	}
+	load := m.rules.unload(c.id, request)
+	load.tell(m.report)
 	c.receive(messageOf(request))
 }
 

@@ -28,9 +28,7 @@ const (
 const (
 	StatusOK            = 200
 	StatusMalformed     = 400
-	StatusForbidden     = 403
 	StatusStop          = 413
-	StatusUnsupported   = 415
 	StatusNoSession     = 481
 	StatusUnknownMethod = 501
 
@@ -38,8 +36,8 @@ const (
 )
 
 var comments = map[int]string{
-	StatusOK: " OK", StatusMalformed: " Bad Request", StatusForbidden: " Forbidden", StatusStop: " Stop Sending Message",
-	StatusUnsupported: " Unsupported Media Type", StatusNoSession: " No Such Session", StatusUnknownMethod: " Unknown Method",
+	StatusOK: " OK", StatusMalformed: " Bad Request", StatusStop: " Stop Sending Message",
+	StatusNoSession: " No Such Session", StatusUnknownMethod: " Unknown Method",
 }
 
 const dashes = "-------"
