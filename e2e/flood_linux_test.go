@@ -18,7 +18,7 @@ import (
 	"spillway/internal/sim"
 )
 
-// floodPorts are few, so that garbage sent to all of them reaches every call.
+// The RTP ports are few, so that garbage sent to all of them reaches every call.
 const firstFloodPort, floodPorts = 31000, 256
 
 func startFlooded(tb testing.TB) loaded {
@@ -99,7 +99,7 @@ func streamFlood(listener string) flood {
 }
 
 // hush opens connections that say nothing, until the test ends.
-func (d loaded) hush(listener string, count int) (conns []net.Conn) {
+func (d loaded) hush(listener string, count int) {
 	for range count {
 		conn, err := fromStranger("tcp", d.address[listener])
 		if err != nil {
@@ -107,9 +107,7 @@ func (d loaded) hush(listener string, count int) (conns []net.Conn) {
 			break
 		}
 		d.Cleanup(func() { conn.Close() })
-		conns = append(conns, conn)
 	}
-	return conns
 }
 
 func sipPort(d loaded) []string { return []string{d.address["sip/udp"]} }

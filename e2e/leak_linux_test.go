@@ -130,7 +130,7 @@ func TestMixedCallsLeaveNothingBehind(t *testing.T) {
 }
 
 // BenchmarkLeak makes 20,000 mixed calls, and rests for longer than SIP's transactions last. Then it asks for
-// metrics until their garbage brings on a collection, which leaves the live heap.
+// metrics until their garbage brings on three collections, since one does not free all.
 func BenchmarkLeak(b *testing.B) {
 	for b.Loop() {
 		d := startLoaded(b, "", "calls: {cdr_wait: 1s}")
@@ -138,8 +138,8 @@ func BenchmarkLeak(b *testing.B) {
 		before, heapBefore := d.holdings(), heap()
 		d.mixedCalls(1000)
 		time.Sleep(45 * time.Second)
-		for last := d.gauge("go_memstats_last_gc_time_seconds"); d.gauge("go_memstats_last_gc_time_seconds") == last; {
-			time.Sleep(100 * time.Millisecond)
+		for last := d.gauge("go_gc_duration_seconds_count"); d.gauge("go_gc_duration_seconds_count") < last+3; {
+			time.Sleep(time.Millisecond)
 		}
 		heapAfter, after := heap(), d.returnsTo(before)
 		b.Logf("before: %+v, heap %.1f MB; after: %+v, heap %.1f MB", before, heapBefore, after, heapAfter)

@@ -175,6 +175,7 @@ func BenchmarkLoadAtOnce(b *testing.B) {
 				bare := echoCores()
 				b.ReportMetric(bare, "echo-cores")
 				b.ReportMetric(cores/bare, "ratio")
+				b.Logf("%.2f cores, to the echo's %.2f", cores, bare) // a failure hides the metrics
 			}
 		})
 	}
