@@ -107,7 +107,7 @@ func TestEachMistakeGetsOneLine(t *testing.T) {
 		`data_dir: "C:\Users\data"`:               `site.yaml:1: a backslash stands in double quotes`,
 		"log:\n---\nhttp:":                        `site.yaml:2: a second document`,
 		"\ndata-dir: x":                           `site.yaml:2: unknown key "data-dir": write data_dir`,
-		"colour: red":                             `site.yaml:1: unknown key "colour": remove it, or write data_dir, ali,`,
+		"colour: red":                             `site.yaml:1: unknown key "colour": remove it, or write data_dir, retention, ali,`,
 		"data_dir: a\nDATA_DIR: b":                `site.yaml:2: data_dir is set on line 1 already`,
 		"data_dir: “a”":                           `site.yaml:1: data_dir is "“a”": it is in curly quotes`,
 		"data_dir: caf\xe9":                       `save the file as UTF-8`,

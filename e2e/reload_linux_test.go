@@ -92,7 +92,7 @@ procedure: hangup-open-line`, cpe.port, position(old)), "{name: gone, type: json
 
 	d.stop()
 	all := d.file("calls.jsonl")
-	if gone, added := d.file("gone.jsonl"), d.file("new.jsonl"); gone == "" || added == "" || !strings.HasPrefix(all, gone) || !strings.HasSuffix(all, added) || len(added) == len(all) {
+	if gone, added := d.file("gone.jsonl"), d.file("new.jsonl"); gone == "" || added == "" || !strings.HasPrefix(all, gone) || !strings.HasSuffix(all, added) || len(added) == len(all) || len(gone)+len(added) < len(all) {
 		t.Errorf("of %d bytes, the output that went has %d and the new one %d", len(all), len(gone), len(added))
 	}
 	if moved := d.file("before.jsonl") + d.file("after.jsonl"); moved != all || d.file("after.jsonl") == "" {

@@ -148,13 +148,8 @@ func (l *leg) deliver(t transaction) {
 	case !l.awaitPlace():
 	case l.conf.isFull() && !isFirst && t.request.Method != sipgo.BYE:
 		refusal = sipgo.StatusInternalServerError
-	case l.conf.post(func() {
-		if l.gone.Load() {
-			t.reply(refusal)
-		} else {
-			serve(t)
-		}
-	}):
+	default:
+		l.postRequest(t, serve, refusal)
 		return
 	}
 	t.reply(refusal)

@@ -31,7 +31,7 @@ type Gate struct {
 }
 
 // Open follows the users of a data folder. What is wrong with its files goes to alarm, as does nil
-// when that is mended. Changed is told of each user whose role has changed, to none if removed.
+// when that is mended. Changed is told of each user whose role has changed, to none if they are removed or have a new password.
 func Open(dir string, alarm func(subject string, trouble error), changed func(name string, role Role)) *Gate {
 	g := &Gate{
 		waiting: make(chan struct{}, maxWaiting), hashing: make(chan struct{}, 1),

@@ -132,7 +132,10 @@ func (k *keeper) adopt(users Users, text []byte) {
 	k.gate.mu.Unlock()
 
 	for _, was := range k.users {
-		if roles[was.Name] != was.Role {
+		if people[fold(was.Name)].Password != was.Password && !was.IsProgram() { // their sessions are over
+			var none Role
+			k.changed(was.Name, none)
+		} else if roles[was.Name] != was.Role {
 			k.changed(was.Name, roles[was.Name])
 		}
 	}

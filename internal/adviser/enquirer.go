@@ -169,7 +169,7 @@ func (e *Enquirer) ask(q enquiry) {
 	}
 	e.out[q] = true
 	e.spawn(func() {
-		finding, err := service(e.ctx, q)
+		finding, err := e.consult(service, q)
 		if finding.ID, finding.Number, finding.Of = q.id, q.number, q.of; err != nil {
 			finding.Failure = err.Error()
 		}
@@ -180,6 +180,16 @@ func (e *Enquirer) ask(q enquiry) {
 		defer e.mu.Unlock()
 		delete(e.out, q)
 	})
+}
+
+// consult turns a panic into the failure of one look-up.
+func (e *Enquirer) consult(service func(context.Context, enquiry) (call.Finding, error), q enquiry) (_ call.Finding, err error) {
+	defer func() {
+		if recover() != nil {
+			err = errors.New("a fault in Spillway stopped it")
+		}
+	}()
+	return service(e.ctx, q)
 }
 
 func (e *Enquirer) history(ctx context.Context, q enquiry) (call.Finding, error) {

@@ -24,9 +24,13 @@ const loadPatience = time.Second
 func (d *Daemon) startLookUps(*config.Config) error {
 	d.stops = append(d.stops, func() error { d.hub.enquirer.Close(); return nil })
 	var loading sync.WaitGroup
-	for _, source := range d.adviser.Load().Sources() {
+	first := d.adviser.Load()
+	for _, source := range first.Sources() {
 		loading.Go(func() {
 			notes, err := source.Load()
+			if d.adviser.Load() != first {
+				return // a reload has overtaken it
+			}
 			if d.hub.Report(call.Reconsider{}); err != nil {
 				d.board.Set(source.Name, fmt.Errorf("%w; until then this look-up counts as unknown", err))
 				return

@@ -48,6 +48,7 @@ type Daemon struct {
 	started   *config.Config
 	config    atomic.Pointer[config.Config] // as last reloaded
 	draining  atomic.Bool
+	switching sync.Mutex // the drain
 	reloading sync.Mutex
 	recalling sync.Mutex
 }

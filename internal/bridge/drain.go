@@ -11,11 +11,13 @@ import (
 // Drain refuses new SIP calls and texts, so that the network takes them elsewhere, or takes them again.
 // Spills are still read, since nothing can reroute those.
 func (d *Daemon) Drain(on bool) {
+	d.switching.Lock()
+	defer d.switching.Unlock()
+	if d.sip != nil { // first, so that no call is let in once the drain counts as begun
+		d.sip.Drain(on)
+	}
 	if d.draining.Swap(on) != on {
 		d.log.Info("drain", "on", on, "sip_calls", d.sipCalls())
-	}
-	if d.sip != nil {
-		d.sip.Drain(on)
 	}
 }
 

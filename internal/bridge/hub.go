@@ -143,14 +143,19 @@ func (h *hub) tick() {
 	at := time.Now()
 	now := h.moment(at)
 	h.apply(now, call.Tick{})
+	h.perform(now, h.askAgain)
+	h.board.Watch(at)
+	h.commit()
+}
+
+// askAgain makes the rebids and look-ups that are due.
+func (h *hub) askAgain(now call.Moment) {
 	if h.clerk != nil {
 		for _, event := range h.clerk.Tick(now.Elapsed) {
 			h.apply(now, event)
 		}
 	}
 	h.enquirer.Tick(now.Elapsed, h.tracker.Record)
-	h.board.Watch(at)
-	h.commit()
 }
 
 func (h *hub) moment(at time.Time) call.Moment {
@@ -173,20 +178,28 @@ func (h *hub) take(a arrival) {
 		h.apply(now, event)
 	}
 	if a.task != nil {
-		a.task(now)
+		h.perform(now, a.task)
 	}
 	if a.stored != nil {
 		h.waiting = append(h.waiting, a.stored)
 	}
 }
 
+// survive is deferred, so that a panic costs one piece of work and not every call.
+func (h *hub) survive(work any) {
+	if cause := recover(); cause != nil {
+		h.log.Error("panic in the tracker", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
+		h.board.Set("tracker", fmt.Errorf("a fault in Spillway dropped an event (%T); its raw input is in the journal", work))
+	}
+}
+
+func (h *hub) perform(now call.Moment, task func(call.Moment)) {
+	defer h.survive(task)
+	task(now)
+}
+
 func (h *hub) apply(now call.Moment, event call.Event) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			h.log.Error("panic in the tracker", "cause", fmt.Sprint(cause), "stack", string(debug.Stack()))
-			h.board.Set("tracker", fmt.Errorf("a fault in Spillway dropped an event (%T); its raw input is in the journal", event))
-		}
-	}()
+	defer h.survive(event)
 	for _, change := range h.tracker.Apply(now, event) {
 		r := change.Record
 		if err := h.journal.AddChange(change); err != nil {

@@ -51,14 +51,14 @@ func (d *Daemon) startOutputs(c *config.Config) error {
 		}
 		return all
 	})
-	started, err := d.openOutputs(c.CAD, false)
+	started, err := d.openOutputs(c.CAD, 0)
 	d.outputs.Store(&started)
 	return err
 }
 
 // openOutputs returns those that it opened before any failure. One that is new to the journal
-// begins with this run's first revision or, if it comes late, with the next.
-func (d *Daemon) openOutputs(all []config.Output, isLate bool) (started []*output, err error) {
+// begins with this run's first revision, or after the one given if that is later.
+func (d *Daemon) openOutputs(all []config.Output, after int64) (started []*output, err error) {
 	for _, settings := range all {
 		o := &output{Output: settings, finish: make(chan struct{}), done: make(chan struct{})}
 		save := func(c journal.Cursor) {
@@ -67,8 +67,8 @@ func (d *Daemon) openOutputs(all []config.Output, isLate bool) (started []*outpu
 			}
 		}
 		cursor, known := d.journal.Cursor(o.Name)
-		if !known && isLate {
-			cursor.Seq = d.journal.Last()
+		if !known {
+			cursor.Seq = max(cursor.Seq, after)
 		}
 		o.courier, err = cad.NewCourier(o.Kind(), cad.Route{
 			Site: cad.Site{Name: o.Name, Log: d.log.With("output", o.Name)},
@@ -114,15 +114,18 @@ func (d *Daemon) stopOutputs(all []*output) {
 	d.hub.Sync()
 }
 
-// replaceOutputs runs those that are wanted, and leaves alone each that has not changed. If one cannot be opened, the old ones run again.
+// replaceOutputs runs those that are wanted, and leaves alone each that runs and has not changed. If one cannot be opened, the old ones run again.
 func (d *Daemon) replaceOutputs(wanted []config.Output, hasChanged func(name string) bool) error {
 	kept := slices.DeleteFunc(slices.Clone(d.running()), func(o *output) bool { return hasChanged(o.Name) })
+	isKept := func(name string) bool {
+		return slices.ContainsFunc(kept, func(o *output) bool { return o.Name == name })
+	}
 	old := slices.DeleteFunc(slices.Clone(d.running()), func(o *output) bool { return !hasChanged(o.Name) })
 	d.hub.Sync()
 	owedUpTo := d.journal.Last()
 	d.stopOutputs(old)
 
-	started, err := d.openOutputs(slices.DeleteFunc(slices.Clone(wanted), func(o config.Output) bool { return !hasChanged(o.Name) }), true)
+	started, err := d.openOutputs(slices.DeleteFunc(slices.Clone(wanted), func(o config.Output) bool { return isKept(o.Name) }), owedUpTo) // so one that is renamed misses nothing
 	gone := old
 	if err != nil {
 		d.stopOutputs(started)
@@ -132,7 +135,7 @@ func (d *Daemon) replaceOutputs(wanted []config.Output, hasChanged func(name str
 		}
 		gone = started
 		var again error
-		started, again = d.openOutputs(before, true)
+		started, again = d.openOutputs(before, owedUpTo)
 		err = errors.Join(err, again)
 	}
 	kept = append(kept, started...)

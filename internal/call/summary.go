@@ -44,7 +44,10 @@ func (s *Summary) apply(t *Tracker) {
 		t.desks.vacate(e)
 		e.Position = s.Position
 	}
-	e.Outgoing, e.Dialled, e.Transfers, e.CDR = s.Outgoing, s.Dialled, s.Transfers, s.Text
+	e.Outgoing, e.Dialled, e.CDR = s.Outgoing, s.Dialled, s.Text
+	if len(s.Transfers) > 0 { // the equipment may know nothing of one that Spillway made
+		e.Transfers = s.Transfers
+	}
 	e.Abandoned, e.TTY = e.Abandoned || s.Abandoned, e.TTY || s.TTY
 	if e.Transcript == nil {
 		for _, m := range s.Transcript {

@@ -28,7 +28,7 @@ func Transcript(r *call.Record, zone *time.Location) string {
 	}
 	field("Call", r.ID)
 	field("Kind", words.Join(", ", append([]string{string(r.Kind)}, marksOf(r)...)...))
-	field("Number", Number(r.Caller.Callback))
+	field("Number", words.Join(", ", Number(r.Caller.Callback), words.If(r.IsUnsafeToCall(), "UNSAFE TO CALL BACK")))
 	field("Started", at(r.StartedAt))
 	field("Answered", words.Join(", ", at(r.AnsweredAt), cmp.Or(r.Text, &call.TextSession{}).Owner, r.Position))
 	field("Ended", cmp.Or(words.Join(", ", at(r.EndedAt), string(r.EndReason)), "not yet"))
