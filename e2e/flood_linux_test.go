@@ -206,9 +206,10 @@ func TestSilentConnectionsShutNoOneOut(t *testing.T) {
 			d := startFlooded(t)
 			d.hush(listener, listeners[listener])
 			getsIn(d)
-			if held := d.gauge("process_open_fds"); held >= float64(listeners[listener]) {
-				t.Errorf("%v descriptors are open", held)
-			}
+			eventually(t, func() string { // one that has lost its place on an ALI port closes when its read times out
+				held := d.gauge("process_open_fds")
+				return unless(held < float64(listeners[listener]), "%v descriptors are open", held)
+			})
 		})
 	}
 }

@@ -16,9 +16,9 @@ import (
 )
 
 // runsFor makes it as if a stopped daemon had run on for so many days.
-func (d *daemon) runsFor(days time.Duration) {
+func (d *daemon) runsFor(days int64) {
 	db := d.openJournal()
-	_, err := db.Exec(`INSERT OR IGNORE INTO marks SELECT clock + ?, revision, input FROM marks ORDER BY clock DESC LIMIT 1`, int64(days*24*time.Hour))
+	_, err := db.Exec(`INSERT OR IGNORE INTO marks SELECT clock + ?, revision, input FROM marks ORDER BY clock DESC LIMIT 1`, days*int64(24*time.Hour))
 	must(d, err)
 	must(d, db.Close())
 }
@@ -49,7 +49,7 @@ func TestRetentionRemovesOnlyWhatIsOldAndDelivered(t *testing.T) {
 			return unless(callback(last) == number && last.State == call.Ended && d.file("tapes/"+last.Recording) != "", "the call is %+v", last)
 		})
 	}
-	restart := func(days time.Duration) {
+	restart := func(days int64) {
 		d.stop()
 		d.runsFor(days)
 		d.run()

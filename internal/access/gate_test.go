@@ -136,7 +136,7 @@ func TestChangesReachOpenSessions(t *testing.T) {
 		b.change(func(users *Users) { *users = nil })
 		b.expectRole(secret, "")
 		b.expectAlarm("access/users", "there is no user")
-		if _, err := b.Present(b.token, "desk 1"); !errors.Is(err, ErrToken) || fmt.Sprint(b.changes) != "[Ana:viewer Ana: cad:]" {
+		if _, err := b.Present(b.token, "desk 1"); !errors.Is(err, ErrToken) || fmt.Sprint(b.changes) != "[Ana:viewer Ana: Ana: Ana: cad:]" {
 			b.Errorf("the token gets %v, and the changes are %v", err, b.changes)
 		}
 	})

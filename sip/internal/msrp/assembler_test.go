@@ -87,6 +87,7 @@ func TestAssemblerLimits(t *testing.T) {
 
 func FuzzAssembler(f *testing.F) {
 	f.Add([]byte("\x00\x00\x03\x00\x00\x03\x02\x01"))
+	f.Add([]byte("0\x00020\x0012"))
 	f.Fuzz(func(t *testing.T, script []byte) {
 		var a Assembler
 		var messages []Message
@@ -96,12 +97,13 @@ func FuzzAssembler(f *testing.F) {
 				messages = append(messages, *m)
 			}
 		}
-		seen := map[string]bool{}
+		last := map[string]Message{}
 		for _, m := range append(messages, a.Flush()...) {
-			if seen[m.ID] || len(m.Content) > MaxContent || slices.Contains(m.Content, 0) {
+			was, seen := last[m.ID] // a sender may use an id again, for other words
+			if seen && (was.Cut || slices.Equal(was.Content, m.Content)) || len(m.Content) > MaxContent || slices.Contains(m.Content, 0) {
 				t.Fatalf("got %+v", m)
 			}
-			seen[m.ID] = true
+			last[m.ID] = m
 		}
 	})
 }
