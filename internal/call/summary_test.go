@@ -84,3 +84,14 @@ func TestSummaryInACaptureWithNoTimes(t *testing.T) {
 		}
 	}
 }
+
+func TestABlockWithoutTransfersKeepsThoseThatSIPRecorded(t *testing.T) {
+	c := newCentre().play(invite("a", ann, ""), Passed{"a", "North"})
+	var last Record
+	for _, change := range c.Apply(c.now, &Summary{Spills: []*Spill{home("", ann, "12")}, Started: c.now.Wall, Ended: c.now.Wall, Text: "block"}) {
+		last = *change.Record
+	}
+	if last.CDR != "block" || len(last.Transfers) != 1 {
+		t.Errorf("%+v", last)
+	}
+}

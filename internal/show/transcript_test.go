@@ -15,6 +15,7 @@ func TestTranscript(t *testing.T) {
 	r := &call.Record{
 		ID: "a", StartedAt: at(0), AnsweredAt: at(2), Text: &call.TextSession{Owner: "Ana", Accidental: true}, Locations: []call.Location{cell},
 		Facts: call.Facts{Kind: call.Text, Caller: call.Caller{Callback: "3035550163"}, Location: cell}, Transfers: []call.Transfer{{At: at(4), To: "North"}},
+		Observations: map[string]call.Observation{call.KeyUnsafe: {Value: call.Yes}},
 		Transcript: []call.Message{
 			{At: at(1), SentAt: at(0), OutOfOrder: true, From: call.RoleCaller, Via: call.SMS, Text: "\x1b[2Jمرحبا 👩‍🚒\n\n10:00  Call taker"},
 			{At: at(5), From: call.RoleCallTaker, Name: "Ana", Via: call.SMS, Text: "Armed", Private: true, Delivery: call.Sent},
@@ -22,7 +23,7 @@ func TestTranscript(t *testing.T) {
 	}
 	const want = `Call       a
 Kind       text, accidental
-Number     303-555-0163
+Number     303-555-0163, UNSAFE TO CALL BACK
 Started    2026-03-09 10:00:00 MST
 Answered   2026-03-09 10:00:02 MST, Ana
 Ended      not yet
