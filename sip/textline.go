@@ -57,6 +57,7 @@ type textLine struct {
 	*news
 	opened     time.Time
 	onLoopback bool
+	agreed     atomic.Bool
 	closing    atomic.Bool
 	done       chan struct{}
 
@@ -95,6 +96,7 @@ func (t *textLine) apply(theirs *body.Text, ourKey secure.Key, signaller netip.A
 	if t.theirs = theirs; theirs == nil {
 		return
 	}
+	t.agreed.Store(true)
 	t.expect(theirs.Addr, signaller)
 	t.ear.Expect(theirs.T140, theirs.Red)
 	t.sender.Expect(theirs.T140, theirs.Red, theirs.CPS)
@@ -110,6 +112,10 @@ func rekey(opener, sealer *secure.Stream, theirs, ours secure.Key) (_, _ *secure
 }
 
 func (t *textLine) run() {
+	// A caller's first words can arrive before we have acted on our own answer. They wait in the socket.
+	for !t.agreed.Load() && !t.closing.Load() {
+		time.Sleep(5 * time.Millisecond)
+	}
 	var buf [2048]byte
 	for {
 		_ = t.rtp.SetReadDeadline(time.Now().Add(textTick)) // a failure shows in the read
