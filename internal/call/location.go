@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"reflect"
+	"strings"
 	"time"
 )
 
@@ -98,8 +99,11 @@ func (l Location) worth() int {
 		worth += 4
 	}
 	if l.HasPoint() || l.Address.Street != "" {
-		if worth += 2; !l.Inferred { // a tower that is known beats a default that only stands for the caller
+		switch worth += 2; {
+		case !l.Inferred: // a tower that is known beats a default that only stands for the caller
 			worth += 8
+		case l.assumesDatum():
+			worth += 6
 		}
 	}
 	if l.Describes != "" && !l.Damaged {
@@ -153,9 +157,23 @@ func (l Location) metresBeyond(other Location) float64 {
 // isTold reports whether a person gave the report as an address. Any coordinates are the map's.
 func (l Location) isTold() bool { return l.Source == SourceCaller || l.Source == SourceCarrier }
 
-// IsDefault reports whether a location only served to route the call.
+// IsDefault reports whether a location only served to route the call, or lost the method that would tell.
 func (l Location) IsDefault() bool {
-	return l.Inferred && (l.Source == SourceSIP || l.Source == SourceFetched)
+	return l.Inferred && l.isPIDF() && (IsDefaultMethod(l.Method) || l.Damaged)
+}
+
+// IsDefaultMethod reports whether a PIDF-LO method marks a stand-in, as NENA i3's "Default" does for
+// a call that reached the network without a location.
+func IsDefaultMethod(method string) bool {
+	method = strings.ToLower(method)
+	return strings.Contains(method, "default") || strings.Contains(method, "routing")
+}
+
+func (l Location) isPIDF() bool { return l.Source == SourceSIP || l.Source == SourceFetched }
+
+// assumesDatum reports whether a report was truly measured, and all that is guessed is its reference system.
+func (l Location) assumesDatum() bool {
+	return l.Inferred && (l.isPIDF() || l.Source == SourceVEDS) && !l.IsDefault()
 }
 
 // isCarried reports whether the report came with a SIP call or from elsewhere, and so owes nothing to ALI.

@@ -50,7 +50,7 @@ var fixMethod = regexp.MustCompile(`(?i)gps|gnss|hybrid|dbh|device|handset|manua
 
 // texted is a location as a text session gives it: the middle of the cell's sector, unless it says how else it was found.
 func (l Location) texted() Location {
-	if !fixMethod.MatchString(l.Method) && (l.Method == "" || !l.Inferred) {
+	if !fixMethod.MatchString(l.Method) && !IsDefaultMethod(l.Method) {
 		l.Describes, l.Centroid = OfTower, true
 	}
 	return l

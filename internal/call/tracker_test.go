@@ -238,11 +238,11 @@ func TestOneCallOneRecord(t *testing.T) {
 
 		"a civic address that ALI writes otherwise": {steps{invite("a", ann, ""), civic, home("01", ann, "12"), civic, home("02", ann, "90")},
 			"ringing ann/ @01 12A sip ~2; active ann/ @02 90 ~1"},
-		"a default location beats no tower": {steps{invite("a", ann, ""), phaseI("01", ann, pani1), Carried{Dialog: "a", Locations: []Location{{Describes: OfCaller, Inferred: true, Lat: 1}}}},
+		"a default location beats no tower": {steps{invite("a", ann, ""), phaseI("01", ann, pani1), Carried{Dialog: "a", Locations: []Location{{Describes: OfCaller, Source: SourceSIP, Method: "Default", Inferred: true, Lat: 1}}}},
 			"ringing ann/p1 @01 tower30 sip"},
 		"an INVITE from a pANI, far from its spill": {steps{phaseII("01", ann, pani1, 38), carrying(invite("a", "", pani1), Location{Lat: 39})},
 			"active ann/p1 @01 caller38 ~2; ringing /p1 @ caller39 sip ~1"},
-		"a default location is far from nothing": {steps{carrying(invite("a", "", pani1), Location{Lat: 39, Inferred: true}), phaseII("01", ann, pani1, 38)},
+		"a default location is far from nothing": {steps{carrying(invite("a", "", pani1), Location{Lat: 39, Method: "Default", Inferred: true}), phaseII("01", ann, pani1, 38)},
 			"ringing ann/p1 @01 caller38 sip"},
 		"a location trails a hang-up": {steps{invite("a", ann, ""), cancelA, civic}, "abandoned ann/ @ 12A sip"},
 

@@ -34,7 +34,8 @@ func TestScreens(t *testing.T) {
 		{"an address", "30w", func(r *call.Record) { r.Location = civic }, "VOIP|3035550101|W LARKSPUR LN"},
 		{"both, apart", "30w", func(r *call.Record) { r.Location, r.Locations = point, []call.Location{civic, point} }, "VOIP|3035550101|W LARKSPUR LN|38.9"},
 		{"a cell", "30w", func(r *call.Record) { r.Location = point; r.Location.Describes = call.OfTower }, "WPH1|3035550101|38.9"},
-		{"a default", "30w", func(r *call.Record) { r.Location = civic; r.Location.Inferred = true }, "WPH1|3035550101|W LARKSPUR LN|DEFAULT LOC"},
+		{"a default", "30w", func(r *call.Record) { r.Location = civic; r.Location.Inferred, r.Location.Method = true, "Default" }, "WPH1|3035550101|W LARKSPUR LN|DEFAULT LOC"},
+		{"a fix with no reference system", "30w", func(r *call.Record) { r.Location = point; r.Location.Inferred = true }, "WPH2|3035550101|38.9|CONFIRM LOC"},
 		{"a damaged spill", "30w", func(r *call.Record) { r.Location = point; r.Location.Damaged = true }, "WPH2|3035550101|38.9|CONFIRM LOC"},
 		{"a fix outlasts a later Phase I", "30w", func(r *call.Record) {
 			r.Kind, r.Class, r.Location, r.Tower = call.Wireless, "WPH1", point, mast

@@ -23,7 +23,7 @@ func (r *Reading) geopriv(geopriv *xmltree.Node) (call.Location, bool) {
 	if method := strings.ToLower(l.Method); strings.HasPrefix(method, "cell") || strings.Contains(method, "centroid") {
 		l.Describes = call.OfTower
 	}
-	if isDefault(l.Method) {
+	if call.IsDefaultMethod(l.Method) {
 		l.Inferred = true
 		r.problem("a location is only a default for routing (method %.40q), not where the caller is: ask the caller", l.Method)
 	}
@@ -32,13 +32,6 @@ func (r *Reading) geopriv(geopriv *xmltree.Node) (call.Location, bool) {
 		r.problem("a location is cut short before its method: it may be a tower's or a default, not the caller's")
 	}
 	return l, true
-}
-
-// isDefault reports whether a method marks a stand-in, as NENA i3's "Default" does for a call
-// that reached the network without a location.
-func isDefault(method string) bool {
-	method = strings.ToLower(method)
-	return strings.Contains(method, "default") || strings.Contains(method, "routing")
 }
 
 // locationInfo returns a geopriv's shapes, addresses and their companions. It does not search

@@ -2,9 +2,6 @@ package pidf
 
 import (
 	"cmp"
-	"net/url"
-	"slices"
-	"strings"
 
 	"spillway/sip/internal/xmltree"
 )
@@ -18,20 +15,14 @@ func HELDRequest() []byte {
 `)
 }
 
-// locationResponse reads a location by value, by reference, or both (RFC 5985, section 5.2).
+// locationResponse reads a location by value (RFC 5985, section 5.2). One by reference is not followed:
+// a server that is asked to dereference has no cause to give another (RFC 6753, section 3.1).
 func (r *Reading) locationResponse(response *xmltree.Node) {
 	if presence := response.Find("presence"); presence != nil {
 		r.presence(presence)
 	}
-	for _, element := range response.Child("locationUriSet").All("locationURI") {
-		text := strings.Join(element.Words(), " ") // Text would cut a long one into another URI
-		uri, err := url.Parse(text)
-		switch {
-		case err != nil || !uri.IsAbs() || strings.Contains(text, " "):
-			r.problem("the location server gave a reference that is not a URI") // unquoted: it may hold a secret
-		case len(r.References) < maxReferences && !slices.Contains(r.References, text):
-			r.References = append(r.References, text)
-		}
+	if len(r.Locations) == 0 && response.Find("locationURI") != nil {
+		r.problem("the location server gave only a further reference, which is not followed")
 	}
 }
 

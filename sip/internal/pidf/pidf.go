@@ -13,19 +13,17 @@ import (
 
 // Limits of one reading, so that one document cannot flood a record.
 const (
-	maxLocations  = 8
-	maxReferences = 8
-	maxBlocks     = 32
-	maxProblems   = 8
+	maxLocations = 8
+	maxBlocks    = 32
+	maxProblems  = 8
 )
 
 // Reading is what one document says.
 type Reading struct {
-	Locations  []call.Location // the best last, as a record takes later reports over earlier
-	References []string        // a HELD answer's location URIs
-	Blocks     []*xmltree.Node // RFC 7852 blocks given by value in provided-by
-	Pointers   []Pointer       // and those given by reference
-	Problems   []string        // sentences for a person; a bad part spoils only itself
+	Locations []call.Location // the best last, as a record takes later reports over earlier
+	Blocks    []*xmltree.Node // RFC 7852 blocks given by value in provided-by
+	Pointers  []Pointer       // and those given by reference
+	Problems  []string        // sentences for a person; a bad part spoils only itself
 }
 
 // Pointer is where a data block is to be fetched.
@@ -49,7 +47,7 @@ func Read(root *xmltree.Node) Reading {
 	default:
 		r.problem("a document of the kind %.40q came where a location was expected", root.Name)
 	}
-	if len(r.Locations)+len(r.References)+len(r.Problems) == 0 {
+	if len(r.Locations)+len(r.Problems) == 0 {
 		r.problem("the location document holds no position or address")
 	}
 	return r
@@ -72,7 +70,7 @@ func (r *Reading) presence(presence *xmltree.Node) {
 				continue
 			}
 			l.At = r.timestamp(cmp.Or(holder.Child("timestamp"), geopriv.Child("timestamp"), presence.Child("timestamp")))
-			if isDefault(l.Method) {
+			if call.IsDefaultMethod(l.Method) {
 				defaults = append(defaults, l)
 			} else {
 				found = append(found, l)

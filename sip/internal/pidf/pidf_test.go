@@ -171,28 +171,25 @@ func TestHELD(t *testing.T) {
 	}
 	const web, sip = "https://lis.example/a?b", "sips:a@lis.example"
 	for name, tc := range map[string]struct {
-		document   string
-		locations  int
-		references []string
-		problem    string
+		document  string
+		locations int
+		problem   string
 	}{
-		"by value":     {element("locationResponse", presenceOf(pointAt("1 2"))), 1, nil, ""},
-		"by reference": {element("locationResponse", uris(" "+web+"\n", sip, web)), 0, []string{web, sip}, ""},
-		"both":         {element("locationResponse", uris(web), presenceOf(pointAt("1 2"))), 1, []string{web}, ""},
-		"a bad URI":    {element("locationResponse", uris("not known", web)), 0, []string{web}, "not a URI"},
-		"a cut URI":    {"<locationResponse><locationUriSet><locationURI>" + web, 0, nil, "not a URI"},
-		"empty":        {"<locationResponse/>", 0, nil, "no position or address"},
+		"by value":     {element("locationResponse", presenceOf(pointAt("1 2"))), 1, ""},
+		"by reference": {element("locationResponse", uris(sip, web)), 0, "only a further reference"},
+		"both":         {element("locationResponse", uris(web), presenceOf(pointAt("1 2"))), 1, ""},
+		"empty":        {"<locationResponse/>", 0, "no position or address"},
 		"an error": {
 			`<error code="timeout"><message xml:lang="fr">Trop tard</message><message xml:lang="en">Too late</message></error>`,
-			0, nil, `"timeout": "Too late"`,
+			0, `"timeout": "Too late"`,
 		},
-		"a bare error": {"<error/>", 0, nil, "unspecified"},
-		"a web page":   {"<html/>", 0, nil, `"html"`},
-		"nothing":      {"", 0, nil, ""},
+		"a bare error": {"<error/>", 0, "unspecified"},
+		"a web page":   {"<html/>", 0, `"html"`},
+		"nothing":      {"", 0, ""},
 	} {
 		t.Run(name, func(t *testing.T) {
 			r := read(tc.document)
-			if len(r.Locations) != tc.locations || !slices.Equal(r.References, tc.references) {
+			if len(r.Locations) != tc.locations {
 				t.Errorf("got %+v", r)
 			}
 			wantProblem(t, r, tc.problem)
