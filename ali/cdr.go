@@ -119,11 +119,13 @@ func (r *Reader) readSection(c *CDR, section string, cut bool) {
 
 // readScreens returns the spills in some lines, and a measure of how badly they fit.
 func (r *Reader) readScreens(lines []string, damage Damage) (spills []Spill, misfits int) {
-	for _, screen := range splitScreens(strings.Join(lines, "\n")) {
-		if isBlank(screen) {
-			continue
+	screens := slices.DeleteFunc(splitScreens(strings.Join(lines, "\n")), isBlank)
+	for i, screen := range screens {
+		f := Frame{Text: strings.TrimSuffix(screen, "\n")}
+		if i == len(screens)-1 { // the others are known to be whole
+			f.Damage = damage
 		}
-		spill := r.Read(Frame{Text: strings.TrimSuffix(screen, "\n"), Damage: damage})
+		spill := r.Read(f)
 		if spills = append(spills, spill); spill.Inferred {
 			misfits += 2
 		} else if spill.Misfit {

@@ -1,5 +1,7 @@
 package ali
 
+import "fmt"
+
 // The control bytes of a link.
 const (
 	STX = 0x02 // opens a frame
@@ -33,14 +35,18 @@ const (
 
 // String describes the damage as a phrase that can follow "the frame".
 func (d Damage) String() string {
-	return [...]string{
+	phrases := [...]string{
 		Intact:   "is intact",
 		BadCheck: "has a wrong check byte (BCC)",
 		NoCheck:  "lost its check byte (BCC)",
 		NoEnd:    "was cut off before its end",
 		NoStart:  "lost its beginning",
 		TooLong:  "ran past the size limit and was cut there",
-	}[d]
+	}
+	if int(d) >= len(phrases) {
+		return fmt.Sprintf("has damage of the unknown kind %d", d)
+	}
+	return phrases[d]
 }
 
 // Frame is one message of a link: STX, type, position, CR, text, ETX, BCC. Some equipment leaves

@@ -22,13 +22,14 @@ func NewReader(layouts ...*Layout) *Reader {
 
 // Read returns what a spill's frame says (see [Frame.IsSpill]). Where no layout fits it returns what
 // labels and shapes make certain, marked as inferred: it never gives a field from shifted columns, or
-// half of one. The spill does not repeat the frame's Damage, which a person should be told of too.
+// half of one.
 func (r *Reader) Read(f Frame) Spill {
 	spill, found := r.lay(f)
 	if !found {
 		spill = infer(r.lines, f.Damage)
 		spill.Text = toUTF8(strings.Join(r.lines, "\n"))
 	}
+	spill.Damage = f.Damage
 	ownPhrase := found && slices.ContainsFunc(r.layouts[0].notFound, func(phrase string) bool { return hasPhrase(f.Text, phrase) })
 	says := ownPhrase || saysNotFound(f.Text) && (spill.Address.Street == "" || strings.Contains(f.Text, "RECORD"))
 	if f.Type == TypeNotFound || says {

@@ -8,6 +8,7 @@ type Spill struct {
 	Inferred bool   // no layout fits, so only labels and shapes were read, and never an address
 	Misfit   bool   // some or all of it is not where a layout expects
 	NotFound bool   // the database has no record of the number
+	Damage   Damage // of its frame, or of its part of a CDR block; tell a person of any
 
 	Class   string  // the class of service as it came, in capitals
 	Service Service // empty if the class is not known: then confirm whose number and location these are

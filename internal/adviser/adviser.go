@@ -96,12 +96,7 @@ func (a *Adviser) Atlas() *atlas.Atlas {
 
 // Review implements [call.Reviewer].
 func (a *Adviser) Review(r *call.Record) (warnings []string) {
-	defer func() {
-		if cause := recover(); cause != nil { // the call goes on, and stale advice must not stand
-			r.Advice = &call.Advice{Status: call.Undecided, Steps: []string{"Spillway could not work out its advice: check the written procedure."}}
-			warnings = []string{fmt.Sprintf("a fault in Spillway stopped the advice: %.100s", fmt.Sprint(cause))}
-		}
-	}()
+	defer survive(r, &warnings)
 	site := a.Atlas()
 	if tell(r, site); !r.Outgoing && !r.Test {
 		a.begin(r)
@@ -109,6 +104,14 @@ func (a *Adviser) Review(r *call.Record) (warnings []string) {
 		a.compare(r, site)
 	}
 	return append(warnings, a.Procedure.Advise(r)...)
+}
+
+// survive is deferred by a review. After a panic the call goes on, and stale advice must not stand.
+func survive(r *call.Record, warnings *[]string) {
+	if cause := recover(); cause != nil {
+		r.Advice = &call.Advice{Status: call.Undecided, Steps: []string{"Spillway could not work out its advice: check the written procedure."}}
+		*warnings = []string{fmt.Sprintf("a fault in Spillway stopped the advice: %.100s", fmt.Sprint(cause))}
+	}
 }
 
 // begin notes which look-ups are wanted by the call's number, and makes the one that needs no waiting.

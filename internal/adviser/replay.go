@@ -23,7 +23,8 @@ type Replaying struct {
 }
 
 // Review implements [call.Reviewer].
-func (p *Replaying) Review(r *call.Record) []string {
+func (p *Replaying) Review(r *call.Record) (warnings []string) {
+	defer survive(r, &warnings)
 	for key, value := range p.Observed {
 		r.Observe(key, call.Observation{Value: value, From: call.RoleCallTaker})
 	}
@@ -43,7 +44,7 @@ func (p *Replaying) Review(r *call.Record) []string {
 		p.hasAsked = true
 		p.Note("a replay asks no HTTP service, so what those look-ups would find stays unknown")
 	}
-	warnings := p.Adviser.Review(r)
+	warnings = p.Adviser.Review(r)
 	if r.LookUps.History != "" {
 		p.remember(r)
 	}

@@ -73,7 +73,9 @@ func (s *Summary) apply(t *Tracker) {
 // has seen are only history.
 func (e *entry) takeSections(spills []*Spill) {
 	seen := func(s *Spill) bool {
-		return sameText(s.Raw, e.Raw) || slices.ContainsFunc(e.Locations, s.Location.repeats)
+		whole := s.Location // a block may be cut in its copy of a spill that came whole
+		whole.Damaged = false
+		return sameText(s.Raw, e.Raw) || slices.ContainsFunc(e.Locations, s.Location.repeats) || slices.ContainsFunc(e.Locations, whole.repeats)
 	}
 	fresh := len(spills)
 	for fresh > 0 && !seen(spills[fresh-1]) {

@@ -56,6 +56,15 @@ func TestSummary(t *testing.T) {
 	}
 }
 
+func TestACutCopyOfASpillAddsNothing(t *testing.T) {
+	cut := phaseII("", ann, pani1, 38)
+	cut.Raw, cut.Damaged, cut.Location.Damaged, cut.Warnings = "cut", true, true, []string{"cut off"}
+	r := newCentre().play(phaseII("01", ann, pani1, 38), &Summary{Spills: []*Spill{cut}, Text: "block"}).records[0]
+	if r.CDR == "" || len(r.Locations) != 1 || r.Raw == cut.Raw || len(r.Warnings) > 0 {
+		t.Errorf("got %+v", r)
+	}
+}
+
 func TestSummaryInACaptureWithNoTimes(t *testing.T) {
 	at := func(day, hour, minute int) time.Time { return time.Date(2026, 3, day, hour, minute, 0, 0, time.UTC) }
 	stamped := func(stamp time.Time, s *Spill) *Spill { s.Stamp = stamp; return s }

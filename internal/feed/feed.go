@@ -89,20 +89,20 @@ func (f *Feed) event(frame ali.Frame) (event call.Event) {
 	case ali.TypeCDR:
 		cdr := f.reader.ReadCDR(frame)
 		for _, spill := range cdr.Spills {
-			f.judge(spill, frame.Damage)
+			f.judge(spill)
 		}
 		return summarise(cdr)
 	}
 	read := f.reader.Read(frame)
-	f.judge(read, frame.Damage)
-	spill := translate(read, frame.Damage)
+	f.judge(read)
+	spill := translate(read)
 	spill.Link, spill.Position = f.link, frame.Position
 	return spill
 }
 
 // judge leaves out the spills that no layout could be expected to fit.
-func (f *Feed) judge(s ali.Spill, damage ali.Damage) {
-	if damage != ali.Intact || s.NotFound {
+func (f *Feed) judge(s ali.Spill) {
+	if s.Damage != ali.Intact || s.NotFound {
 		return
 	}
 	if f.fit.Layout, f.fit.Misfit = cmp.Or(s.Layout, f.fit.Layout), s.Misfit; s.Misfit {

@@ -8,7 +8,7 @@ import (
 )
 
 // translate puts a spill into the record's terms.
-func translate(s ali.Spill, damage ali.Damage) *call.Spill {
+func translate(s ali.Spill) *call.Spill {
 	event := &call.Spill{
 		Facts: call.Facts{
 			Kind:     cmp.Or(call.Kind(s.Service), call.Unknown),
@@ -23,11 +23,11 @@ func translate(s ali.Spill, damage ali.Damage) *call.Spill {
 			Raw:      s.Text,
 		},
 		Stamp:    s.Stamp,
-		Damaged:  damage != ali.Intact,
+		Damaged:  s.Damage != ali.Intact,
 		Warnings: s.Problems,
 	}
 	if event.Damaged {
-		event.Warnings = append([]string{"the spill's frame " + damage.String() + ": confirm the number and the location"}, s.Problems...)
+		event.Warnings = append([]string{"the spill's frame " + s.Damage.String() + ": confirm the number and the location"}, s.Problems...)
 	}
 	if len(s.Agencies) > 0 {
 		event.Agencies = make([]call.Agency, len(s.Agencies))
@@ -80,7 +80,7 @@ func summarise(c ali.CDR) *call.Summary {
 		s.Kind = call.Wireless
 	}
 	for _, spill := range c.Spills {
-		s.Spills = append(s.Spills, translate(spill, ali.Intact))
+		s.Spills = append(s.Spills, translate(spill))
 	}
 	for _, transfer := range c.Transfers {
 		s.Transfers = append(s.Transfers, call.Transfer{At: transfer.At.UTC(), To: transfer.To})

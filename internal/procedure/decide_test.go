@@ -206,3 +206,10 @@ func BenchmarkAdvise(b *testing.B) {
 		}
 	})
 }
+
+func TestAFaultCostsOneCallsExplanation(t *testing.T) {
+	var broken *Procedure
+	if got := broken.Explain(&call.Record{ID: "7"}); !strings.HasPrefix(got, "Call 7") || !strings.Contains(got, "A fault in Spillway") {
+		t.Errorf("got %s", got)
+	}
+}

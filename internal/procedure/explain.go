@@ -12,10 +12,16 @@ import (
 	"spillway/internal/words"
 )
 
-// Explain says, for a person, why a record gets the advice that it does.
-func (p *Procedure) Explain(record *call.Record) string {
+// Explain says, for a person, why a record gets the advice that it does. A fault costs only the rest of this call's explanation.
+func (p *Procedure) Explain(record *call.Record) (explanation string) {
 	var text strings.Builder
 	line := func(format string, args ...any) { text.WriteString(show.Safe(fmt.Sprintf(format, args...)) + "\n") }
+	defer func() {
+		if cause := recover(); cause != nil {
+			line("  A fault in Spillway stopped the advice: %.100s", fmt.Sprint(cause))
+			explanation = text.String()
+		}
+	}()
 	r := *record
 	line("Call %s: %s, %s; %s", r.ID, r.Kind, cmp.Or(show.Number(r.Caller.Callback), "no number"), show.Place(&r))
 	if r.Outgoing || r.Test {

@@ -50,9 +50,14 @@ func NewExplainer(layouts []*ali.Layout) *Explainer {
 	return &Explainer{reader: ali.NewReader(layouts...)}
 }
 
-// Explain reads a frame.
-func (e *Explainer) Explain(f ali.Frame) Explanation {
-	x := Explanation{Type: "spill", Position: Safe(f.Position), Damaged: f.Damage != ali.Intact, Verdict: verdict(f)}
+// Explain reads a frame. A fault in a reader costs only this frame's screens.
+func (e *Explainer) Explain(f ali.Frame) (x Explanation) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			x.Warnings = append(x.Warnings, fmt.Sprintf("a fault in Spillway (%v) kept this from being read", cause))
+		}
+	}()
+	x = Explanation{Type: "spill", Position: Safe(f.Position), Damaged: f.Damage != ali.Intact, Verdict: verdict(f)}
 	switch f.Type {
 	case ali.TypeHeartbeat:
 		x.Type = "heartbeat"
@@ -62,7 +67,7 @@ func (e *Explainer) Explain(f ali.Frame) Explanation {
 		cdr := e.reader.ReadCDR(f)
 		x.Type, x.Warnings = "cdr", cdr.Problems
 		for _, spill := range cdr.Spills {
-			x.Screens = append(x.Screens, e.screen(ali.Frame{Text: spill.Text}))
+			x.Screens = append(x.Screens, e.screen(ali.Frame{Text: spill.Text, Damage: spill.Damage}))
 		}
 	default:
 		x.Screens = []Screen{e.screen(f)}
