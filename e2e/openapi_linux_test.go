@@ -247,11 +247,9 @@ func (v integrator) readsEverything(id string) {
 // makesEveryMistake earns each refusal that the file lists.
 func (v integrator) makesEveryMistake(ended string) {
 	for _, route := range v.contract.Routes() {
-		subject, absent, listed := ended, "absent", v.contract.Operation(route).At("responses").Keys()
+		subject, listed := ended, v.contract.Operation(route).At("responses").Keys()
 		if strings.Contains(route, "{name}") {
 			subject = "log"
-		} else if !strings.Contains(route, "{id}") {
-			absent = "?before=absent"
 		}
 		mistake := func(status int, argument, body string, changes ...func(*http.Request)) {
 			if slices.Contains(listed, fmt.Sprint(status)) {
@@ -260,7 +258,7 @@ func (v integrator) makesEveryMistake(ended string) {
 		}
 		mistake(http.StatusBadRequest, subject+"?colour=red", `{"colour": "red"}`)
 		mistake(http.StatusForbidden, subject, "", func(r *http.Request) { r.Host = "spillway.example" })
-		mistake(http.StatusNotFound, absent, v.example(route))
+		mistake(http.StatusNotFound, "absent", v.example(route))
 		mistake(http.StatusRequestEntityTooLarge, subject, strings.Repeat(" ", 20<<10))
 		switch {
 		case strings.HasSuffix(route, "/callback"):

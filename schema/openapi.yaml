@@ -48,7 +48,7 @@ paths:
         - $ref: "#/components/parameters/Until"
         - $ref: "#/components/parameters/Words"
         - $ref: "#/components/parameters/CallbackDue"
-        - {name: before, in: query, description: Started before the call with this id., schema: {type: string}}
+        - {name: before, in: query, description: "Started before the call with this id, even if retention has since removed that call.", schema: {type: string}}
         - $ref: "#/components/parameters/Limit"
       responses:
         "200":
@@ -57,7 +57,6 @@ paths:
         "400": {$ref: "#/components/responses/Malformed"}
         "401": {$ref: "#/components/responses/Unauthorised"}
         "403": {$ref: "#/components/responses/Forbidden"}
-        "404": {$ref: "#/components/responses/NotFound"}
         "429": {$ref: "#/components/responses/TooSoon"}
         "500": {$ref: "#/components/responses/Failed"}
 

@@ -165,6 +165,7 @@ func get(t *testing.T, handler http.Handler, url string) (a answer) {
 }
 
 func TestRoutes(t *testing.T) {
+	const removed = "3a000000-0000-7000-8000-000000000000" // between 3 and 4
 	handler, _ := serve(t, 5)
 	for url, want := range map[string]string{
 		"/v1/calls":                                    "200 5.2 4.2 3.2 2.2 1.2",
@@ -182,7 +183,8 @@ func TestRoutes(t *testing.T) {
 		"/v1/calls/3/revisions?after=1":                "200 3.2",
 		"/v1/calls/9":                                  "404 there is no call",
 		"/v1/calls/9/revisions":                        "404 there is no call",
-		"/v1/calls?before=9":                           "404 there is no call",
+		"/v1/calls?before=9":                           "400 before: write a call's id",
+		"/v1/calls?before=" + removed:                  "200 3.2 2.2 1.2",
 		"/v1/calls?stat=open":                          `400 unknown parameter "stat"`,
 		"/v1/calls?state=busy":                         "400 state: write one of",
 		"/v1/calls?limit=1001":                         "400 limit: write a number from 1 to 1000",

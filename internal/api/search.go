@@ -5,12 +5,15 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/google/uuid"
 
 	"spillway/internal/call"
 	"spillway/internal/format"
@@ -50,10 +53,19 @@ func (c calls) searchOf(r *http.Request, q *query) (search, error) {
 	if len(q.Get("words")) > maxQuery {
 		q.refuse("words: write up to %d characters", maxQuery)
 	}
-	if q.err == nil && s.Before != "" {
-		_, q.err = c.find(r, s.Before)
+	if q.err == nil && s.Before != "" && !isIssued(s.Before) {
+		if _, q.err = c.find(r, s.Before); errors.Is(q.err, errNoSuchCall) {
+			q.err = refusal{http.StatusBadRequest, "before: write a call's id"}
+		}
 	}
 	return s, q.err
+}
+
+// isIssued reports whether an id is of the daemon's form. Those rise with time, so one still marks a
+// place in the list after retention has removed its call.
+func isIssued(id string) bool {
+	parsed, err := uuid.Parse(id)
+	return err == nil && parsed.Version() == 7 && parsed.String() == id
 }
 
 // run returns up to limit calls, newest first, and if there may be more, the id of the last that it looked at.
