@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"spillway/internal/sheet"
+	"spillway/internal/textfile"
 )
 
 // columns has one for each spelling, since a row may fill one spelling of a field and leave another empty.
@@ -20,10 +21,10 @@ var columns = func() (all []sheet.Column) {
 // located is an error that already begins with its path.
 type located struct{ error }
 
-func readCSV(path string, each func(*feature) error) error {
+func readCSV(path string, each func(*feature) error) (guess textfile.Guess, err error) {
 	rows, err := sheet.Open(path, columns, sheet.Limits{Rows: maxFeatures, RowBytes: maxRowBytes})
 	if err != nil {
-		return located{err}
+		return guess, located{err}
 	}
 	defer rows.Close()
 	var present []int
@@ -35,7 +36,7 @@ func readCSV(path string, each func(*feature) error) error {
 	}
 	has := func(f field) bool { return slices.ContainsFunc(holds, func(h heading) bool { return h.field == f }) }
 	if hasPoints := has(latitude) && has(longitude) || has(plainX) && has(plainY); !hasPoints && !has(wellKnownText) {
-		return located{rows.Errorf("no columns hold the coordinates: name them Lat and Long, or X and Y, or WKT")}
+		return guess, located{rows.Errorf("no columns hold the coordinates: name them Lat and Long, or X and Y, or WKT")}
 	}
 	var f feature
 	for rows.Next() {
@@ -44,11 +45,11 @@ func readCSV(path string, each func(*feature) error) error {
 			f.set(holds[i], rows.Text(column))
 		}
 		if err := each(&f); err != nil {
-			return placed(f.position, err)
+			return guess, placed(f.position, err)
 		}
 	}
 	if err := rows.Err(); err != nil {
-		return located{err}
+		return guess, located{err}
 	}
-	return nil
+	return rows.Guess(), nil
 }

@@ -47,18 +47,18 @@ const mendExport = "export the layer as GeoJSON or CSV, in WGS 84 (EPSG:4326)"
 var commentedJSON = regexp.MustCompile(`^((//.*\n|#.*\n|/\*(?s:.*?)\*/)\s*)+(\[\s*)?\{`)
 
 // readFile passes each feature of a file to a function, whichever format it is in.
-func readFile(path string, each func(*feature) error) error {
+func readFile(path string, each func(*feature) error) (guess textfile.Guess, err error) {
 	switch info, err := os.Stat(path); {
 	case err != nil:
-		return textfile.Explain(err)
+		return guess, textfile.Explain(err)
 	case !info.Mode().IsRegular():
-		return errors.New("it is a folder (a geodatabase, perhaps) or a device, not a file: " + mendExport)
+		return guess, errors.New("it is a folder (a geodatabase, perhaps) or a device, not a file: " + mendExport)
 	case info.Size() > maxFileBytes:
-		return fmt.Errorf("it is over %d GB, the most that a map file may be: export only the site's region", maxFileBytes>>30)
+		return guess, fmt.Errorf("it is over %d GB, the most that a map file may be: export only the site's region", maxFileBytes>>30)
 	}
 	file, err := os.Open(path)
 	if err != nil {
-		return textfile.Explain(err)
+		return guess, textfile.Explain(err)
 	}
 	defer file.Close()
 
@@ -66,7 +66,7 @@ func readFile(path string, each func(*feature) error) error {
 	text := bufio.NewReaderSize(file, headBytes)
 	head, _ := text.Peek(headBytes) // an error comes again with the next read
 	if err := checkFormat(head); err != nil {
-		return err
+		return guess, err
 	}
 	if encoding := textfile.Detect(head); encoding != nil {
 		text = bufio.NewReaderSize(encoding.NewDecoder().Reader(text), headBytes)
@@ -75,16 +75,16 @@ func readFile(path string, each func(*feature) error) error {
 	return readText(path, text, bytes.TrimLeft(head, " \t\r\n\x1e"), each)
 }
 
-func readText(path string, text io.Reader, head []byte, each func(*feature) error) error {
+func readText(path string, text io.Reader, head []byte, each func(*feature) error) (guess textfile.Guess, err error) {
 	switch {
 	case len(head) == 0:
-		return errors.New("it is empty: " + mendExport)
+		return guess, errors.New("it is empty: " + mendExport)
 	case head[0] == '<':
-		return errors.New("it is XML (KML or GML) or a web page: " + mendExport)
+		return guess, errors.New("it is XML (KML or GML) or a web page: " + mendExport)
 	case head[0] == '{' || head[0] == '[':
 		return readGeoJSON(text, each)
 	case commentedJSON.Match(head):
-		return errors.New("it is JSON that begins with a comment, which GeoJSON does not allow: remove the comment")
+		return guess, errors.New("it is JSON that begins with a comment, which GeoJSON does not allow: remove the comment")
 	}
 	return readCSV(path, each)
 }

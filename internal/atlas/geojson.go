@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"spillway/internal/sheet"
+	"spillway/internal/textfile"
 )
 
 var (
@@ -31,7 +32,7 @@ type knownProperty struct {
 }
 
 // readGeoJSON reads collections, features or bare geometries, one after another or in an array.
-func readGeoJSON(from io.Reader, each func(*feature) error) error {
+func readGeoJSON(from io.Reader, each func(*feature) error) (textfile.Guess, error) {
 	r := geoJSONReader{scanner: newScanner(from), each: each}
 	for !r.hasEnded() {
 		if r.peek() == '[' {
@@ -41,9 +42,9 @@ func readGeoJSON(from io.Reader, each func(*feature) error) error {
 		}
 	}
 	if _, placed := errors.AsType[mistake](r.err); r.err == nil || placed {
-		return r.err
+		return r.guess, r.err
 	}
-	return mistake{position{r.line, r.current.feature}, r.err}
+	return r.guess, mistake{position{r.line, r.current.feature}, r.err}
 }
 
 func (r *geoJSONReader) features() {

@@ -56,7 +56,7 @@ func Load(s Settings) (*Atlas, error) {
 func (l *loader) read(from layer) {
 	for _, path := range from.paths {
 		s := &survey{path: path, extent: noBox}
-		err := readFile(path, func(f *feature) error { return from.take(f, s) })
+		guess, err := readFile(path, func(f *feature) error { return from.take(f, s) })
 		if err == nil {
 			err = s.checkYield(from.mend)
 		}
@@ -65,6 +65,9 @@ func (l *loader) read(from layer) {
 			continue
 		}
 		l.surveys = append(l.surveys, s)
+		if guess.Line > 0 {
+			l.atlas.notes = append(l.atlas.notes, position{line: guess.Line}.in(path)+": "+guess.Note())
+		}
 		l.atlas.notes = append(l.atlas.notes, s.notes()...)
 	}
 }

@@ -77,10 +77,20 @@ func TestWaysToWriteAnAddress(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			a := load(t, Settings{Addresses: files(t, text)})
 			got, _ := a.Nearest(want.Point)
-			if diff := cmp.Diff(want, got); diff != "" || len(a.Notes()) > 0 {
+			if diff := cmp.Diff(want, got); diff != "" || len(a.Notes()) > 0 && name != "Windows-1252" {
 				t.Error(diff, a.Notes())
 			}
 		})
+	}
+}
+
+func TestAnotherCodePageIsNotMisreadSilently(t *testing.T) {
+	for _, way := range []string{"collection", "X and Y"} {
+		inDOS := strings.ReplaceAll(waysToWriteAnAddress[way], "ñ", "\xa4")
+		notes := load(t, Settings{Addresses: files(t, inDOS)}).Notes()
+		if len(notes) != 1 || !strings.Contains(notes[0], ":2: the file is not UTF-8") || !strings.Contains(notes[0], "save it as UTF-8") {
+			t.Errorf("%s: got %q", way, notes)
+		}
 	}
 }
 
@@ -213,7 +223,7 @@ func FuzzGeoJSON(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, text string) {
 		read := func(from io.Reader) (seen []string, failed bool) {
-			err := readGeoJSON(from, func(f *feature) error {
+			_, err := readGeoJSON(from, func(f *feature) error {
 				seen = append(seen, fmt.Sprint(*f))
 				return nil
 			})

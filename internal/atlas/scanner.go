@@ -8,8 +8,6 @@ import (
 	"io"
 	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
-
 	"spillway/internal/textfile"
 )
 
@@ -25,6 +23,7 @@ type scanner struct {
 	line   int
 	depth  int
 	key    []byte
+	guess  textfile.Guess
 	err    error
 }
 
@@ -157,7 +156,8 @@ func (s *scanner) quoted() []byte {
 
 func (s *scanner) unescaped(quoted []byte) []byte {
 	if !utf8.Valid(quoted) { // a shapefile's code page, carried over by a converter
-		quoted, _ = charmap.Windows1252.NewDecoder().Bytes(quoted)
+		s.guess.Check(s.line, string(quoted))
+		quoted = []byte(textfile.ToUTF8(string(quoted)))
 	}
 	var text string
 	if json.Unmarshal(quoted, &text) != nil {

@@ -33,6 +33,9 @@ func LoadProfiles(path string) (*Profiles, error) {
 			return nil, err
 		}
 	}
+	if guess := file.Guess(); guess.Line > 0 { // first, and never crowded out: it bears on every row
+		l.profiles.notes = slices.Insert(l.profiles.notes, 0, fmt.Sprintf("%s:%d: %s", path, guess.Line, guess.Note()))
+	}
 	switch {
 	case file.Err() != nil:
 		return nil, file.Err()

@@ -71,8 +71,19 @@ func TestLayoutsReadAlike(t *testing.T) {
 			if diff := cmp.Diff(want, profiles.Find(number)); diff != "" {
 				t.Error(diff)
 			}
-			wantNotes(t, profiles)
+			if utf8.ValidString(text) {
+				wantNotes(t, profiles)
+			} else {
+				wantNotes(t, profiles, ":4: the file is not UTF-8")
+			}
 		})
+	}
+}
+
+func TestAnotherCodePageIsNotMisreadSilently(t *testing.T) {
+	for name, readAs := range map[string]string{"Pe\xa4a": `'¤'`, "Pe\x96a": `'–'`, "Bogot\xa0": `'\u00a0'`} { // DOS, Mac Roman, DOS
+		profiles := load(t, "phone,name,deaf\n3035550101,Ann,y\n3035550175,"+name+",y\n")
+		wantNotes(t, profiles, ":3: the file is not UTF-8, so it is read as Windows-1252, which gives "+readAs)
 	}
 }
 

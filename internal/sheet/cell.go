@@ -4,15 +4,14 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
-	"unicode/utf8"
 
-	"golang.org/x/text/encoding/charmap"
+	"spillway/internal/textfile"
 )
 
 // clean returns a cell as a person sees it in a spreadsheet. Line breaks inside it are kept.
 func clean(cell string) string {
 	if !isPlain(cell) {
-		cell = strings.Map(visible, toUTF8(cell))
+		cell = strings.Map(visible, textfile.ToUTF8(cell))
 	}
 	cell = strings.TrimSpace(cell)
 	// Both marks tell Excel to keep leading zeros.
@@ -32,21 +31,6 @@ func isPlain(cell string) bool {
 		}
 	}
 	return true
-}
-
-// toUTF8 reads each byte that is not part of UTF-8 as Windows-1252.
-func toUTF8(cell string) string {
-	if utf8.ValidString(cell) {
-		return cell
-	}
-	var text strings.Builder
-	for i, r := range cell {
-		if r == utf8.RuneError && !strings.HasPrefix(cell[i:], "\ufffd") {
-			r = charmap.Windows1252.DecodeByte(cell[i])
-		}
-		text.WriteRune(r)
-	}
-	return text.String()
 }
 
 func visible(r rune) rune {

@@ -29,6 +29,7 @@ type Reader struct {
 	cells   []string
 	count   int
 	padding int // how many cells the header or the first row has, the empty ones included
+	guess   textfile.Guess
 	err     error
 }
 
@@ -130,10 +131,14 @@ func (r *Reader) Titles() []Title { return r.header.titles }
 // The text shares its memory with the whole row: clone what is kept for long.
 func (r *Reader) Text(column int) string {
 	if place := r.header.places[column]; place >= 0 && place < len(r.cells) {
+		r.guess.Check(r.Line(), r.cells[place])
 		return clean(r.cells[place])
 	}
 	return ""
 }
+
+// Guess says where, among the cells read so far, the code page was first guessed. Tell the user of it.
+func (r *Reader) Guess() textfile.Guess { return r.guess }
 
 // Number returns a cell's value, and whether the cell is filled. Anything but a number is an error.
 func (r *Reader) Number(column int) (value float64, filled bool, err error) {
