@@ -137,7 +137,7 @@ func TestUnsafeHoldsForADay(t *testing.T) {
 		want bool
 	}{{23 * time.Hour, true}, {2 * time.Hour, false}} {
 		s.after(0, erase)
-		if r := s.after(c.wait, mobile(call.OfCaller, 38.93, -104.72, 5)); r.IsUnsafeToCall() != c.want {
+		if r := s.after(c.wait, mobile(call.OfCaller, 38.93, -104.72, 5)); r.Unsafe != c.want {
 			t.Errorf("after %v more: %+v", c.wait, r.History)
 		}
 	}
@@ -202,5 +202,12 @@ func TestAnAddressThatAPersonGivesIsAReportWithItsSource(t *testing.T) {
 	}
 	if got := tell(s.after(time.Second, mobile(call.OfCaller, 38.93, -104.72, 9))); got != "[ali caller ali] best ali, 952 at caller 14" {
 		t.Errorf("after a rebid: %s", got)
+	}
+}
+
+func TestAFaultInAReplaysOwnLookUpsCostsOnlyTheAdvice(t *testing.T) {
+	var r call.Record
+	if warnings := new(Replaying).Review(&r); len(warnings) != 1 || r.Advice.Status != call.Undecided {
+		t.Errorf("got %q and %+v", warnings, r.Advice)
 	}
 }

@@ -40,6 +40,7 @@ func (r *Record) complete(review Reviewer) {
 	text := r.Observations[KeyText].Value
 	wasTried := r.Observations[KeyCallback].Value != "" || text == "all_well" || text == "emergency"
 	r.CallbackDue = wasLost && !wasTried && r.Caller.CanCallBack && !r.Outgoing && !r.Test && r.Kind != Admin
+	r.Unsafe = r.IsUnsafeToCall()
 }
 
 // Reconsider says that the site's data has been loaded, or cannot be, so calls that wait for it are reviewed again.

@@ -44,6 +44,8 @@ type Record struct {
 	Advice *Advice `json:"advice,omitempty"`
 	// CallbackDue says that the caller was lost before anyone learnt what was wrong, and has yet to be tried.
 	CallbackDue bool `json:"callback_due,omitempty"`
+	// Unsafe is what [Record.IsUnsafeToCall] said of this revision, for those who have only the JSON.
+	Unsafe bool `json:"unsafe_to_call_back,omitempty"`
 
 	Warnings []string `json:"warnings,omitempty"`
 	CDR      string   `json:"cdr,omitempty"` // its block of the call detail record

@@ -5,7 +5,7 @@ import { h } from "./dom.js";
 import { refreshStatus } from "./feed.js";
 import { action, ask, choice, field } from "./parts.js";
 import { changed, isMe, isSupervisor, myName, prefer, state } from "./state.js";
-import { groupOf, isBeingReached, isUnsafe } from "./triage.js";
+import { groupOf, isBeingReached } from "./triage.js";
 import { join, number } from "./words.js";
 
 /** @import {Call} from "./types.js" */
@@ -76,7 +76,7 @@ export function actions(call) {
   const isUp = call.state !== "ended";
   const { id, text, failed } = state.outcome;
   const wantsText = Boolean(call.profile?.wants_text || call.kind === "text") && !call.observations?.text;
-  const isNext = call.callback_due && !isUnsafe(call);
+  const isNext = call.callback_due && !call.unsafe_to_call_back;
   const reach = [
     action("Call back", () => callBack(call), { off: !call.caller.can_call_back, class: isNext && !wantsText && "primary" }),
     action("Text the caller", () => startText(call), { off: !call.caller.can_call_back || (isUp && Boolean(call.text)), class: isNext && wantsText && "primary" }),
@@ -133,7 +133,7 @@ async function claim(call, takeOver) {
  * @param {Call} call
  * @param {boolean} [mustConfirm]
  */
-async function callBack(call, mustConfirm = isUnsafe(call)) {
+async function callBack(call, mustConfirm = call.unsafe_to_call_back) {
   const danger = h("p", {}, `A call to ${number(call.caller.callback)} is marked as unsafe. A ringing phone could put the caller in danger.`);
   if (mustConfirm && !await ask("Call back all the same?", "Call back", danger, true)) {
     return;
@@ -158,7 +158,7 @@ async function callBack(call, mustConfirm = isUnsafe(call)) {
 async function startText(call) {
   const opening = { value: "This is 9-1-1. We had a call from this phone. Do you need help?", required: true, maxlength: 500 };
   const answer = await ask(`Text ${number(call.caller.callback)}`, "Send", [
-    isUnsafe(call) && h("p.notice.urgent", {}, "A call back is marked as unsafe. A text may make the phone sound too."),
+    call.unsafe_to_call_back && h("p.notice.urgent", {}, "A call back is marked as unsafe. A text may make the phone sound too."),
     field("Message", "text", opening),
   ]);
   const id = answer && await signOn() && (await act(call, "text", { by: myName(), text: answer.text })).id;

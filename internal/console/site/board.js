@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 import { unsent } from "./outbox.js";
 import { tag, typed } from "./parts.js";
 import { isMe, state } from "./state.js";
-import { awaitsReply, groupOf, isBeingReached, isUnread, isUnsafe, mostEnded, waitingSince } from "./triage.js";
+import { awaitsReply, groupOf, isBeingReached, isUnread, mostEnded, waitingSince } from "./triage.js";
 import { address, clock, elapsed, isCallers, join, kind, nearby, number, place, standing, verdict } from "./words.js";
 
 /** @import {View} from "./dom.js" */
@@ -81,7 +81,7 @@ export function row(call, isStop, group) {
     kept = { about, view: h("a.row", link,
       h("span.first", {},
         h("span.kind", {}, kind(call)), " ",
-        h("span.number", { class: (!call.caller.can_call_back || isUnsafe(call)) && "barred" }, number(call.caller.callback) || "No number"), " ",
+        h("span.number", { class: (!call.caller.can_call_back || call.unsafe_to_call_back) && "barred" }, number(call.caller.callback) || "No number"), " ",
         h("span.desk", {}, call.text?.owner ? (isMe(call.text.owner) ? "You" : call.text.owner) : call.position && `Desk ${call.position}`), " ",
         h("span.time", {}, time)),
       h("span.where", { class: !isCallers(call.location) && "tower" }, " ", where(call), " "),
@@ -115,7 +115,7 @@ function tags(call, group) {
     !["Active", "Ended", "Unassigned"].includes(standing(call)) && group !== "ringing" && tag(standing(call), group === "ended" ? "" : "warn"),
     isBeingReached(call) && tag("Being contacted", "good"),
     call.test && tag("Test"),
-    isUnsafe(call) && tag("Unsafe to call", "urgent"),
+    call.unsafe_to_call_back && tag("Unsafe to call", "urgent"),
     !call.caller.can_call_back && tag("No callback", "warn"),
     call.map?.outside && tag("Outside our area", "warn"),
     call.telematics?.crash && tag("Crash", "urgent"),

@@ -8,7 +8,7 @@ import { h } from "./dom.js";
 import { tag } from "./parts.js";
 import { sketch } from "./sketch.js";
 import { currentCall, state } from "./state.js";
-import { isUnsafe, waitingSince } from "./triage.js";
+import { waitingSince } from "./triage.js";
 import { address, clock, coordinates, elapsed, isCallers, join, kind, metres, nearby, number, plain, source, standing, verdict } from "./words.js";
 
 /** @import {Child} from "./dom.js" */
@@ -57,7 +57,7 @@ const card = (title, tone, ...lines) => h("div.card", { class: tone }, h("h3", {
 function who(call) {
   const { callback, can_call_back: canCall, name } = call.caller;
   const profile = call.profile;
-  const isBarred = !canCall || isUnsafe(call);
+  const isBarred = !canCall || call.unsafe_to_call_back;
   let title = call.kind === "telematics" ? "Call centre's number" : "Callback number";
   if (isBarred) {
     title = canCall ? "⊘ Do not call back: unsafe" : "⊘ Cannot be called back";

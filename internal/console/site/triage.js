@@ -60,12 +60,6 @@ export function waitingSince(call) {
 }
 
 /** @param {Call} call */
-export function isUnsafe(call) {
-  const said = call.observations?.unsafe_to_call_back?.value;
-  return said ? said === "yes" : Boolean(call.history?.some((earlier) => earlier.unsafe_to_call_back));
-}
-
-/** @param {Call} call */
 export const incoming = (call) => (call.transcript ?? []).filter((m) => m.from !== "call_taker" && m.from !== "system");
 
 /**

@@ -83,6 +83,7 @@
  * @property {string} [end_reason]
  * @property {boolean} [abandoned]
  * @property {boolean} [callback_due]
+ * @property {boolean} [unsafe_to_call_back]
  * @property {boolean} [test]
  * @property {boolean} [tty]
  * @property {boolean} [silent]
