@@ -66,7 +66,7 @@ func ttyEncode(cmd *cobra.Command, text, name string) error {
 		_, err := file.WriteTo(cmd.OutOrStdout())
 		return err
 	}
-	return ttyFileError(name, os.WriteFile(name, file.Bytes(), 0o666))
+	return ttyFileError(name, os.WriteFile(name, file.Bytes(), 0o600))
 }
 
 // ttyFileError names the file once, and adds a mend to the system's errors, which have none.
