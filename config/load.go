@@ -34,6 +34,9 @@ func installedPath() string {
 // overridable are the keys that an environment variable can set, as SPILLWAY_LOG_LEVEL sets log.level.
 var overridable = []string{"data_dir", "http.listen", "log.level", "log.format"}
 
+// Places says in words where Find looks on this system.
+func Places() string { return strings.Join(searchPath, ", or else ") }
+
 // Find returns the path of the configuration to use when none is named.
 func Find() (string, error) {
 	for _, path := range searchPath {

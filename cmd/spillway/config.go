@@ -3,11 +3,13 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 
 	"github.com/spf13/cobra"
 
 	"spillway/config"
 	"spillway/internal/access"
+	"spillway/sip"
 )
 
 func configCommand() *cobra.Command {
@@ -26,6 +28,7 @@ func configCommand() *cobra.Command {
 			}
 			fmt.Fprintf(cmd.OutOrStdout(), "%s: ok\n", file.path)
 			noteUsers(cmd, c)
+			noteOpenSIP(cmd, c)
 			return nil
 		},
 	}
@@ -51,5 +54,13 @@ func noteUsers(cmd *cobra.Command, c *config.Config) {
 	users, err := access.ReadUsers(c.DataDir)
 	if err = cmp.Or(err, users.Usable()); err != nil {
 		noteTo(cmd)("note: " + err.Error())
+	}
+}
+
+// noteOpenSIP says when any host could call. That is no mistake, since a firewall may do the job.
+func noteOpenSIP(cmd *cobra.Command, c *config.Config) {
+	facesNetwork := func(e sip.Endpoint) bool { return !e.Addr.Addr().IsLoopback() }
+	if c.SIP != nil && c.SIP.Allow == nil && slices.ContainsFunc(c.SIP.Listen, facesNetwork) {
+		noteTo(cmd)("note: sip.listen faces the network, and any host may call: list the 9-1-1 network's addresses in sip.allow")
 	}
 }

@@ -23,7 +23,7 @@ func exportCommand() *cobra.Command {
 		Use:   "export",
 		Short: "Write the journal's calls as JSON lines, CSV, GeoJSON or EIDO",
 		Long: "Write the latest revision of each call that started in a stretch of time, in order of start. The\n" +
-			"daemon can keep running. Without --format, a FILE that ends in .csv or .geojson gets that format.\n" + timeHelp,
+			"daemon can keep running. Without --format, a FILE that ends in .csv, .geojson or .eido gets that format.\n" + timeHelp,
 		Example: "  spillway export --since 24h\n  spillway export --since 2026-03-01 --until 2026-04-01 --output march.csv",
 		Args:    cobra.NoArgs,
 		RunE:    func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },

@@ -104,7 +104,7 @@ func untilStopped(cmd *cobra.Command) (context.Context, context.CancelFunc) {
 type configFlag struct{ path string }
 
 func (f *configFlag) add(cmd *cobra.Command) {
-	cmd.Flags().StringVar(&f.path, "config", "", "configuration `FILE` (default spillway.yaml, or /etc/spillway/spillway.yaml)")
+	cmd.Flags().StringVar(&f.path, "config", "", "configuration `FILE` (default "+config.Places()+")")
 }
 
 func (f *configFlag) load() (c *config.Config, err error) {
