@@ -32,7 +32,11 @@ func (r *release) fillStage() error {
 // spillway runs the program as built for this machine, which may be none of the targets.
 func (r *release) spillway(args ...string) ([]byte, error) {
 	if r.program != "" {
-		return output(nil, r.program, args...)
+		program, err := filepath.Abs(r.program) // or a bare name would be looked for on the PATH
+		if err != nil {
+			return nil, err
+		}
+		return output(nil, program, args...)
 	}
 	return output([]string{"CGO_ENABLED=0"}, "go", append([]string{"run", "-trimpath", "./cmd/spillway"}, args...)...)
 }
@@ -57,8 +61,8 @@ func (r *release) put(name string, content []byte) error {
 		return err
 	}
 	// A package takes these modes, which must not follow the builder's umask.
-	for folder := filepath.Dir(path); folder != r.stage; folder = filepath.Dir(folder) {
-		if err := os.Chmod(folder, 0o755); err != nil {
+	for folder := filepath.Dir(name); folder != "."; folder = filepath.Dir(folder) {
+		if err := os.Chmod(filepath.Join(r.stage, folder), 0o755); err != nil {
 			return err
 		}
 	}
