@@ -140,3 +140,16 @@ func TestSilentGuestsCannotCrowdOutALiveOne(t *testing.T) {
 		t.Errorf("the first silent guest reads %v, want EOF", err)
 	}
 }
+
+func FuzzParseAddress(f *testing.F) {
+	for _, seed := range []string{"/dev/ttyS0", "COM3", "TCP://127.0.0.1:10001/", "tcp-listen://:0", "tcp://[::1]:1", "host:1"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		if a, err := ParseAddress(text); err == nil {
+			if again, err := ParseAddress(a.String()); err != nil || again != a {
+				t.Errorf("%q is written as %q, which reads as %q (%v)", text, a, again, err)
+			}
+		}
+	})
+}

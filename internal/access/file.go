@@ -13,8 +13,10 @@ import (
 	"spillway/internal/access/private"
 )
 
+// UsersFile is the name of the file of users, in the data folder.
+const UsersFile = "users.json"
+
 const (
-	usersFile    = "users.json"
 	lockFile     = "users.lock"
 	fileVersion  = 1
 	maxFileBytes = 8 << 20
@@ -22,7 +24,7 @@ const (
 
 // IsOwnFile reports whether a name in the data folder is that of the users or their sessions.
 func IsOwnFile(name string) bool {
-	return name == usersFile || name == lockFile || name == sessionsFile
+	return name == UsersFile || name == lockFile || name == sessionsFile
 }
 
 type usersDocument struct {
@@ -32,7 +34,7 @@ type usersDocument struct {
 
 // ReadUsers returns the users of a data folder, which are none until one is added.
 func ReadUsers(dir string) (Users, error) {
-	path := filepath.Join(dir, usersFile)
+	path := filepath.Join(dir, UsersFile)
 	text, err := readFile(path)
 	if err != nil || text == nil {
 		return nil, err
@@ -61,7 +63,7 @@ func ChangeUsers(dir string, change func(*Users) error) error {
 	if err := checkUsers(users); err != nil {
 		return err
 	}
-	return unwritable(save(filepath.Join(dir, usersFile), usersDocument{fileVersion, append(Users{}, users...)}))
+	return unwritable(save(filepath.Join(dir, UsersFile), usersDocument{fileVersion, append(Users{}, users...)}))
 }
 
 func unwritable(err error) error {

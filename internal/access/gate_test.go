@@ -144,7 +144,7 @@ func TestChangesReachOpenSessions(t *testing.T) {
 
 func TestDamageKeepsTheLastGoodUsers(t *testing.T) {
 	onBench(t, func(b *bench) {
-		path, secret := filepath.Join(b.dir, usersFile), b.signIn()
+		path, secret := filepath.Join(b.dir, UsersFile), b.signIn()
 		good, _ := os.ReadFile(path)
 		must(b, os.WriteFile(path, good[:50], 0o600))
 		b.expectAlarm("access/users", "stay as they were")

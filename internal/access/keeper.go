@@ -93,7 +93,7 @@ func (k *keeper) check() {
 
 // readUsers compares the content, since two changes can fall within one step of a file's clock.
 func (k *keeper) readUsers() error {
-	path := filepath.Join(k.dir, usersFile)
+	path := filepath.Join(k.dir, UsersFile)
 	text, err := readFile(path)
 	if err != nil {
 		return err

@@ -105,9 +105,9 @@ func TestDamagedFileIsRefusedAndLeftAlone(t *testing.T) {
 		usersText(ana, ana):                               "another user",
 	} {
 		dir := t.TempDir()
-		must(t, os.WriteFile(filepath.Join(dir, usersFile), []byte(text), 0o600))
+		must(t, os.WriteFile(filepath.Join(dir, UsersFile), []byte(text), 0o600))
 		err := ChangeUsers(dir, func(*Users) error { return nil })
-		if after, _ := os.ReadFile(filepath.Join(dir, usersFile)); !strings.Contains(fmt.Sprint(err), want) || string(after) != text {
+		if after, _ := os.ReadFile(filepath.Join(dir, UsersFile)); !strings.Contains(fmt.Sprint(err), want) || string(after) != text {
 			t.Errorf("%s: %v", text, err)
 		}
 	}
@@ -117,13 +117,13 @@ func FuzzUsersFile(f *testing.F) {
 	f.Add(usersText(User{Name: "Ana", Role: Supervisor, Password: cheap(password)}, User{Name: "cad", Role: Viewer, Token: digest("t")}))
 	f.Add(`{"version":1,"users":[]}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		users, err := parseUsers(usersFile, []byte(text))
+		users, err := parseUsers(UsersFile, []byte(text))
 		for _, u := range users {
 			if _, isHash := parseHash(u.Password); isHash == u.IsProgram() || !u.Role.Allows(Viewer) {
 				t.Errorf("%+v passes", u)
 			}
 		}
-		if again, _ := parseUsers(usersFile, []byte(usersText(users...))); err == nil && !slices.Equal(users, again) {
+		if again, _ := parseUsers(UsersFile, []byte(usersText(users...))); err == nil && !slices.Equal(users, again) {
 			t.Errorf("%+v is saved as %+v", users, again)
 		}
 	})

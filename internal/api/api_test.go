@@ -19,13 +19,13 @@ import (
 )
 
 // serve has calls 1 to n, a minute apart. All but the first have ended, and each has two revisions.
-func serve(t *testing.T, n int) (http.Handler, *health.Board) {
-	t.Helper()
-	j, err := journal.Open(t.TempDir())
+func serve(tb testing.TB, n int) (http.Handler, *health.Board) {
+	tb.Helper()
+	j, err := journal.Open(tb.TempDir())
 	if err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
-	t.Cleanup(func() { _ = j.Close() })
+	tb.Cleanup(func() { _ = j.Close() })
 	for i := 1; i <= n; i++ {
 		r := call.Record{ID: fmt.Sprint(i), State: call.Active, StartedAt: time.Date(2026, 3, 9, 10, i, 0, 0, time.UTC)}
 		r.Kind, r.Position, r.Caller.Callback = []call.Kind{call.Wireless, call.Wireline}[i%2], fmt.Sprintf("%02d", i%3), fmt.Sprintf("30355501%02d", i%100)
@@ -37,11 +37,11 @@ func serve(t *testing.T, n int) (http.Handler, *health.Board) {
 		}
 	}
 	if err = errors.Join(err, j.Commit()); err != nil {
-		t.Fatal(err)
+		tb.Fatal(err)
 	}
 	board := health.NewBoard(slog.New(slog.DiscardHandler))
-	trail := audit.Open(t.TempDir(), func(error) {})
-	t.Cleanup(trail.Close)
+	trail := audit.Open(tb.TempDir(), func(error) {})
+	tb.Cleanup(trail.Close)
 	return New(j, onlyFirst{}, board, Access{Settings: Settings{Listen: "127.0.0.1:8911"}, Trail: trail}), board
 }
 
@@ -228,4 +228,24 @@ func TestHealthShowsAlarms(t *testing.T) {
 	if a := get(t, handler, "/healthz"); len(a.Alarms) != 0 {
 		t.Errorf("the alarm stands: %+v", a.Alarms)
 	}
+}
+
+func FuzzRequest(f *testing.F) {
+	routes := []string{
+		"GET /v1/calls", "GET /v1/calls/1/revisions", "GET /v1/export", "GET /v1/audit",
+		"POST /v1/calls/1/messages", "POST /v1/calls/1/transfer", "POST /v1/calls/1/release", "POST /v1/calls/1/callback",
+	}
+	for i := range routes {
+		f.Add(uint8(i), "limit=2&before=3&since=2026-03-09T10:00:00Z&words=a", `{"by": "Ana", "text": "Where?"}`)
+		f.Add(uint8(i), "", `{}`)
+	}
+	handler, _ := serve(f, 5)
+	f.Fuzz(func(t *testing.T, route uint8, query, body string) {
+		method, path, _ := strings.Cut(routes[int(route)%len(routes)], " ")
+		w, r := httptest.NewRecorder(), httptest.NewRequest(method, "http://localhost"+path, strings.NewReader(body))
+		r.URL.RawQuery = query
+		if handler.ServeHTTP(w, r); w.Code >= http.StatusInternalServerError || w.Code == http.StatusNotFound {
+			t.Errorf("%s?%s gives %d %s", path, query, w.Code, w.Body)
+		}
+	})
 }

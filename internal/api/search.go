@@ -36,7 +36,7 @@ type search struct {
 
 func (c calls) searchOf(r *http.Request, q *query) (search, error) {
 	s := search{Filter: journal.Filter{
-		Kind:     oneOf(q, "kind", call.Wireline, call.Wireless, call.VoIP, call.Telematics, call.Text, call.Admin, call.Unknown),
+		Kind:     oneOf(q, "kind", call.Kinds()...),
 		Position: q.Get("position"),
 		Callback: q.phoneNumber("callback"),
 		Since:    q.time("since"),

@@ -100,6 +100,9 @@ const (
 	Unknown    Kind = "unknown"
 )
 
+// Kinds returns every kind of call.
+func Kinds() []Kind { return []Kind{Wireline, Wireless, VoIP, Telematics, Text, Admin, Unknown} }
+
 // EndReason is why a record ended.
 type EndReason string
 

@@ -28,7 +28,7 @@ func newCalls(add promauto.Factory) calls {
 		states:    map[string]call.State{},
 	}
 	// Prometheus sees no increase in a series that begins at 1, and so would miss the first refusal.
-	for _, kind := range []call.Kind{call.Wireline, call.Wireless, call.VoIP, call.Telematics, call.Text, call.Admin, call.Unknown} {
+	for _, kind := range call.Kinds() {
 		c.started.WithLabelValues(string(kind))
 		c.ended.WithLabelValues(string(kind), string(call.Refused))
 		c.ended.WithLabelValues(string(kind), string(call.Interrupted))

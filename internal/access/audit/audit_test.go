@@ -109,3 +109,15 @@ func TestEntriesWaitForTheDisk(t *testing.T) {
 		}
 	})
 }
+
+func FuzzRead(f *testing.F) {
+	f.Add(append(Entry{Who: "Ana", Action: "claim", Outcome: Done}.line(), "\x00\n{\"at\":"...))
+	dir := f.TempDir()
+	f.Fuzz(func(t *testing.T, text []byte) {
+		must(t, os.WriteFile(filepath.Join(dir, FileName), text[:min(len(text), block-1)], 0o600))
+		all, _ := readAll(t, dir, Filter{})
+		if page, _, err := (&Trail{dir: dir}).Page(Filter{}, 0, block); err != nil || len(page) != len(all) {
+			t.Errorf("%d read, %d paged (%v)", len(all), len(page), err)
+		}
+	})
+}

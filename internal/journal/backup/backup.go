@@ -17,7 +17,7 @@ import (
 )
 
 // files are those of a backup. The journal is last, so that a restore that is cut short leaves none.
-var files = []string{"users.json", audit.FileName, journal.FileName}
+var files = []string{access.UsersFile, audit.FileName, journal.FileName}
 
 // Contents is what a backup was found to hold.
 type Contents struct{ Calls, Users int }
@@ -35,11 +35,11 @@ func Write(ctx context.Context, from *journal.Reader, dataDir, target string) (C
 	defer os.RemoveAll(draft) //nolint:errcheck // it is gone already, or there is a better error to give
 
 	if err := fill(ctx, from, dataDir, draft); err != nil {
-		return Contents{}, fmt.Errorf("no backup was made: %w: see that the disk is sound, and that %s has room", err, filepath.Dir(target))
+		return Contents{}, unlessStopped(ctx, fmt.Errorf("no backup was made: %w: see that the disk is sound, and that %s has room", err, filepath.Dir(target)))
 	}
 	contents, err := check(ctx, draft)
 	if err != nil {
-		return Contents{}, fmt.Errorf("no backup was made, since the copy failed its check: %w: keep the earlier backups, and check both disks", err)
+		return Contents{}, unlessStopped(ctx, fmt.Errorf("no backup was made, since the copy failed its check: %w: keep the earlier backups, and check both disks", err))
 	}
 	syncFolder(draft)
 	if err := os.Rename(draft, target); err != nil {
@@ -47,6 +47,14 @@ func Write(ctx context.Context, from *journal.Reader, dataDir, target string) (C
 	}
 	syncFolder(filepath.Dir(target))
 	return contents, nil
+}
+
+// unlessStopped keeps a Ctrl-C from being blamed on a disk.
+func unlessStopped(ctx context.Context, failure error) error {
+	if ctx.Err() != nil {
+		return fmt.Errorf("no backup was made, since it was stopped: %w", context.Cause(ctx))
+	}
+	return failure
 }
 
 func fill(ctx context.Context, from *journal.Reader, dataDir, draft string) error {
