@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// MaxBlock is the most bytes that a CDR block may hold. A long call with many rebids has about 20 kB.
-const MaxBlock = 256 << 10
+// MaxBlockBytes is the most bytes that a CDR block may hold. A long call with many rebids has about 20 kB.
+const MaxBlockBytes = 256 << 10
 
 const (
 	viperBegin      = "===== CDR BEGIN"
@@ -58,7 +58,7 @@ func (b *blocks) append(done []Frame, text string) []Frame {
 			continue
 		}
 		// A CR may be half of a CRLF. A rule needs no line end: the next may be an hour away.
-		if halfEnd := rest == "" && strings.HasSuffix(text, "\r"); (!whole || halfEnd) && !b.endsAt(line) && len(line) < MaxBlock {
+		if halfEnd := rest == "" && strings.HasSuffix(text, "\r"); (!whole || halfEnd) && !b.endsAt(line) && len(line) < MaxBlockBytes {
 			b.line = text
 			return done
 		}
@@ -70,8 +70,8 @@ func (b *blocks) add(done []Frame, line string) []Frame {
 	if b.startsAt(line) {
 		done = b.end(done, NoEnd)
 	}
-	if b.block.Len()+len(line) >= MaxBlock {
-		b.block.WriteString(line[:min(len(line), max(MaxBlock-b.block.Len(), 0))])
+	if b.block.Len()+len(line) >= MaxBlockBytes {
+		b.block.WriteString(line[:min(len(line), max(MaxBlockBytes-b.block.Len(), 0))])
 		b.content = true
 		return b.end(done, TooLong)
 	}

@@ -24,7 +24,7 @@ type CDR struct {
 	Transfers                []Transfer
 	Spills                   []Spill // in their order
 	TTY                      bool    // it was a TTY call, even if nothing was typed
-	Typed                    []Typed
+	Typed                    []TypedLine
 
 	Text     string   // the whole block as UTF-8
 	Problems []string // with the block; each spill has its own
@@ -36,8 +36,8 @@ type Transfer struct {
 	To string // as the block names it
 }
 
-// Typed is one line of a TTY conversation.
-type Typed struct {
+// TypedLine is one line of a TTY conversation.
+type TypedLine struct {
 	At     time.Time
 	Caller bool // otherwise the answering point's system sent it
 	Text   string

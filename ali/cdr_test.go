@@ -145,7 +145,7 @@ func TestOddBlockSpoilsOnlyItself(t *testing.T) {
 		"no rule":                    {strings.TrimSuffix(usual, rule), whole + " the CDR block was cut off"},
 		"cut in its list":            {beforeALI[:len(beforeALI)-200] + "\r\n", "3035550175/3035110177 @04 0 3 3 the CDR block was cut off"},
 		"no beginning":               {headingALI + fromALI, "cbn40:38 [] the CDR block has no events"},
-		"too long":                   {strings.TrimSuffix(usual, rule) + strings.Repeat("aWQ..\r\n", MaxBlock/5) + rule, whole + " the CDR block ran past"},
+		"too long":                   {strings.TrimSuffix(usual, rule) + strings.Repeat("aWQ..\r\n", MaxBlockBytes/5) + rule, whole + " the CDR block ran past"},
 	} {
 		got := tell(usual+tc.block+usual, 4096)
 		if len(got) != 3 || got[0] != whole || got[2] != whole || !strings.Contains(got[1], tc.want) {

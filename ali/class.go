@@ -50,5 +50,5 @@ var classes = map[string]class{
 var telematicsCompanies = map[string]bool{"ONSTR": true}
 
 // ServiceOf returns the service of a built-in class of service such as WPH2, in either case, or
-// nothing if the class is not known. A layout may add classes of its own: see [Layout.Knows].
+// nothing if the class is not known. A layout may add classes of its own: see [Layout.KnowsClass].
 func ServiceOf(class string) Service { return classes[strings.ToUpper(class)].service }

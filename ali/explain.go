@@ -5,8 +5,8 @@ import (
 	"strings"
 )
 
-// Placed is a span of a layout, and what one spill has in it.
-type Placed struct {
+// Placement is a span of a layout, and what one spill has in it.
+type Placement struct {
 	Line, From, To int    // counted from 1 in the spill's text; To is the last column
 	Holds          string // the names of its fields
 	Text           string
@@ -14,7 +14,7 @@ type Placed struct {
 }
 
 // Explain reads a frame, and says which of its columns gave which field. An inferred spill has no spans.
-func (r *Reader) Explain(f Frame) (Spill, []Placed) {
+func (r *Reader) Explain(f Frame) (Spill, []Placement) {
 	spill := r.Read(f)
 	if spill.Inferred {
 		return spill, nil
@@ -22,7 +22,7 @@ func (r *Reader) Explain(f Frame) (Spill, []Placed) {
 	s := &r.screen
 	s.lay(r.layouts[0], r.lines, f.Damage)
 	s.readAsItsClass()
-	var placed []Placed
+	var placed []Placement
 	for i := range s.layout.spans {
 		sp := &s.layout.spans[i]
 		text := tidy(sp.cut(s.line(sp.line)))
@@ -34,7 +34,7 @@ func (r *Reader) Explain(f Frame) (Spill, []Placed) {
 		for _, f := range sp.fields {
 			names = append(names, fields[f].name)
 		}
-		placed = append(placed, Placed{sp.line + len(r.lines) - len(s.lines) + 1, sp.from + 1, sp.to, strings.Join(names, ", "), text, faulty})
+		placed = append(placed, Placement{sp.line + len(r.lines) - len(s.lines) + 1, sp.from + 1, sp.to, strings.Join(names, ", "), text, faulty})
 	}
 	return spill, placed
 }

@@ -30,11 +30,11 @@ func (s *Spill) readFix(v *values, kind class) {
 
 	s.Fix = Fix{
 		Lat: lat, Lon: lon,
-		UncertaintyM:   max(parseDecimal(v[fUncertainty]), 0),
-		AltitudeM:      parseDecimal(v[fAltitude]),
-		AltitudeErrorM: max(parseDecimal(v[fAltitudeError]), 0),
-		Method:         v[fMethod],
-		Tower:          kind.towerFix || strings.EqualFold(v[fFixOf], "tower"),
+		UncertaintyM:         max(parseDecimal(v[fUncertainty]), 0),
+		AltitudeM:            parseDecimal(v[fAltitude]),
+		AltitudeUncertaintyM: max(parseDecimal(v[fAltitudeError]), 0),
+		Method:               v[fMethod],
+		Tower:                kind.towerFix || strings.EqualFold(v[fFixOf], "tower"),
 	}
 	if confidence := parseDecimal(v[fConfidence]); confidence > 0 && confidence <= 100 {
 		s.Fix.ConfidencePct = confidence

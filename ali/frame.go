@@ -30,7 +30,7 @@ const (
 	NoCheck         // the check byte is missing, on a link that sends them
 	NoEnd           // the next frame, a silence or the end of the input came before ETX
 	NoStart         // text outside any frame: the tail of one, or noise
-	TooLong         // cut at MaxFrame
+	TooLong         // cut at MaxFrameBytes
 )
 
 // String describes the damage as a phrase that can follow "the frame".

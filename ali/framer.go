@@ -1,7 +1,7 @@
 package ali
 
-// MaxFrame is the most bytes that a frame may hold: ten times the largest real spill.
-const MaxFrame = 8192
+// MaxFrameBytes is the most bytes that a frame may hold: ten times the largest real spill.
+const MaxFrameBytes = 8192
 
 // Framer cuts a byte stream into frames, with the same result however the stream is split. No byte
 // is dropped: what lies outside a frame comes out as one with [NoStart]. The zero value is ready.
@@ -44,7 +44,7 @@ func (f *Framer) Append(frames []Frame, p []byte) []Frame {
 			continue
 		}
 		n := 0
-		for room := min(len(p), MaxFrame-len(f.body)); n < room && p[n] != STX && p[n] != ETX; {
+		for room := min(len(p), MaxFrameBytes-len(f.body)); n < room && p[n] != STX && p[n] != ETX; {
 			n++
 		}
 		f.body, p = append(f.body, p[:n]...), p[n:]

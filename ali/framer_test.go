@@ -100,8 +100,8 @@ func TestEveryCheckByte(t *testing.T) {
 }
 
 func TestFrameWithNoEndIsCutAtTheLimit(t *testing.T) {
-	frames := frameAll([]byte("\x02101\r"+strings.Repeat("X", 10*MaxFrame)), second.Append(nil))
-	if frames[0].Damage != TooLong || len(frames[0].Text) > MaxFrame {
+	frames := frameAll([]byte("\x02101\r"+strings.Repeat("X", 10*MaxFrameBytes)), second.Append(nil))
+	if frames[0].Damage != TooLong || len(frames[0].Text) > MaxFrameBytes {
 		t.Errorf("first frame %v with %d bytes", frames[0].Damage, len(frames[0].Text))
 	}
 	if diff := cmp.Diff(second, frames[len(frames)-1], ignoreCheck); diff != "" {

@@ -71,8 +71,8 @@ func (l *Layout) class(name string) (class, bool) {
 	return kind, known
 }
 
-// Knows reports whether a class of service has a meaning at the layout's site.
-func (l *Layout) Knows(class string) bool {
+// KnowsClass reports whether a class of service has a meaning at the layout's site.
+func (l *Layout) KnowsClass(class string) bool {
 	_, known := l.class(strings.ToUpper(class))
 	return known
 }

@@ -49,13 +49,13 @@ type Address struct {
 
 // Fix is a position. A measure that is zero is not known. Look at Tower before taking it for the caller's.
 type Fix struct {
-	Lat, Lon       float64 // WGS 84 degrees, north and east
-	UncertaintyM   float64 // the radius of a circle around the point
-	ConfidencePct  float64 // how likely the position is to lie in that circle
-	AltitudeM      float64 // spills do not say above what
-	AltitudeErrorM float64 // up or down
-	Method         string  // how it was found, in the carrier's own words
-	Tower          bool    // it is the cell tower's or its sector's, not the caller's
+	Lat, Lon             float64 // WGS 84 degrees, north and east
+	UncertaintyM         float64 // the radius of a circle around the point
+	ConfidencePct        float64 // how likely the position is to lie in that circle
+	AltitudeM            float64 // spills do not say above what
+	AltitudeUncertaintyM float64 // up or down
+	Method               string  // how it was found, in the carrier's own words
+	Tower                bool    // it is the cell tower's or its sector's, not the caller's
 }
 
 // Known reports whether there is a position. Feeds send 0/0 for none.

@@ -206,7 +206,7 @@ func (c *CDR) readTTY(section string) {
 	c.TTY = true
 	starts := append(ttyLine.FindAllStringSubmatchIndex(section, -1), []int{len(section)})
 	for i, m := range starts[:len(starts)-1] {
-		line := Typed{Caller: section[m[2]] == 'C', Text: tidy(section[m[1]:starts[i+1][0]])}
+		line := TypedLine{Caller: section[m[2]] == 'C', Text: tidy(section[m[1]:starts[i+1][0]])}
 		if clock, err := time.Parse(time.TimeOnly, section[m[4]:m[5]]); err == nil && !c.Started.IsZero() {
 			year, month, day := c.Started.Date()
 			line.At = time.Date(year, month, day, clock.Hour(), clock.Minute(), clock.Second(), 0, c.Started.Location())

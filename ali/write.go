@@ -70,7 +70,7 @@ func (l *Layout) valuesOf(s Spill) (v values) {
 	if fix := s.Fix; fix.Known() {
 		v[fLat], v[fLon] = fmt.Sprintf("%+011.6f", fix.Lat), fmt.Sprintf("%+011.6f", fix.Lon)
 		v[fUncertainty], v[fConfidence] = formatMeasure(fix.UncertaintyM), formatMeasure(fix.ConfidencePct)
-		v[fAltitude], v[fAltitudeError] = formatMeasure(fix.AltitudeM), formatMeasure(fix.AltitudeErrorM)
+		v[fAltitude], v[fAltitudeError] = formatMeasure(fix.AltitudeM), formatMeasure(fix.AltitudeUncertaintyM)
 		v[fMethod], v[fFixOf] = fix.Method, "caller"
 		if fix.Tower {
 			v[fFixOf] = "tower"

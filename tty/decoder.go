@@ -11,11 +11,12 @@ type Turn struct {
 	Text string
 	// Alternate is the whole turn in the other shift reading while doubt remains, and otherwise empty.
 	Alternate string
-	// Level is the strength of its first tones in dBm0, to the nearest decibel. It tells a party from its echo.
-	Level int
+	// LevelDBm0 is the strength of its first tones, to the nearest decibel. It tells a party from its echo.
+	LevelDBm0 int
 }
 
-// A Decoder reads the TTY on one direction of one call. It is not safe for concurrent use.
+// A Decoder reads the TTY on one direction of one call. Get one from [NewDecoder]: the zero value
+// is not usable, and nor is a copy. It is not safe for concurrent use.
 type Decoder struct {
 	receiver   receiver
 	transcript transcript

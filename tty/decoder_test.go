@@ -70,8 +70,8 @@ func TestStartAndLevel(t *testing.T) {
 	if len(l.turns) != 1 {
 		t.Fatalf("read %q", l.text())
 	}
-	if turn := l.turns[0]; math.Abs(float64(turn.Start-3602*tty.SampleRate)) > 16 || turn.Level != -23 {
-		t.Errorf("start %d and level %d, want %d and -23", turn.Start, turn.Level, 3602*tty.SampleRate)
+	if turn := l.turns[0]; math.Abs(float64(turn.Start-3602*tty.SampleRate)) > 16 || turn.LevelDBm0 != -23 {
+		t.Errorf("start %d and level %d, want %d and -23", turn.Start, turn.LevelDBm0, 3602*tty.SampleRate)
 	}
 }
 

@@ -29,7 +29,7 @@
 // # Trade-offs
 //
 // Tones are judged by purity and not by level, so there is no threshold to set and no gain control to
-// settle; the price is that faint crosstalk is read as well as a caller (see [Turn.Level]). Phase is used
+// settle; the price is that faint crosstalk is read as well as a caller (see [Turn.LevelDBm0]). Phase is used
 // only as far as the sender has shown that it keeps it. Two TTYs that type at once on one channel garble
 // each other, as they do on any TTY.
 package tty

@@ -74,7 +74,7 @@ func (t *transcript) add(s symbol) {
 	}
 	if last := &t.turns[len(t.turns)-1]; last.Start < 0 && s.asCode < never && s.code.prints() {
 		last.Start = max(0, s.start*tickSamples-filterDelay-t.padding)
-		last.Level = s.levelDBm0
+		last.LevelDBm0 = s.levelDBm0
 	}
 
 	t.codes[t.count%heldSymbols] = s.code

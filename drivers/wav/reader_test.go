@@ -227,3 +227,11 @@ func BenchmarkReader(b *testing.B) {
 		})
 	}
 }
+
+func TestHeaderOfNoPossibleFileIsRefused(t *testing.T) {
+	for _, size := range [][2]int{{0, 1}, {1 << 15, 1}, {1, -1}} {
+		if WriteHeader(io.Discard, size[0], int64(size[1])) == nil {
+			t.Errorf("%d channels of %d samples were taken", size[0], size[1])
+		}
+	}
+}

@@ -3,6 +3,7 @@ package wav
 import (
 	"encoding/binary"
 	"errors"
+	"fmt"
 	"io"
 	"math"
 )
@@ -20,6 +21,9 @@ func Write(w io.Writer, samples []int16) error {
 // WriteHeader writes the start of a 16-bit file at 8 kHz, with so many samples in each channel.
 // Its size is always the same, so a file that grows can have it written again.
 func WriteHeader(w io.Writer, channels int, samples int64) error {
+	if channels < 1 || channels > math.MaxUint16/sampleBytes || samples < 0 {
+		return fmt.Errorf("a WAV file cannot have %d channels of %d samples", channels, samples)
+	}
 	frameBytes := uint32(channels) * sampleBytes
 	if samples > int64((math.MaxUint32-headerBytes)/frameBytes) {
 		return errors.New("the audio is too long for a WAV file")

@@ -35,7 +35,7 @@ func detectTable(head []byte) undo {
 			id, notID := strconv.ParseInt(row[0], 10, 64)
 			heading := notID != nil || len(row) < 2
 			switch {
-			case table.InputOffset()-before > ali.MaxBlock:
+			case table.InputOffset()-before > ali.MaxBlockBytes:
 				return out, fmt.Errorf("line %d: %w", line, errLongRow)
 			case heading:
 				return out, nil
@@ -68,7 +68,7 @@ func (s *shortRows) Read(p []byte) (int, error) {
 	if s.since += n; numberedRow.Match(p[:n]) {
 		s.since = 0
 	}
-	if s.since > 2*ali.MaxBlock {
+	if s.since > 2*ali.MaxBlockBytes {
 		return n, errLongRow
 	}
 	return n, err

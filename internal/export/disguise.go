@@ -88,7 +88,7 @@ func (d *disguise) spill(s ali.Spill) ali.Spill {
 	if fix := s.Fix; fix.Known() {
 		out.Fix = ali.Fix{
 			Lat: d.degrees(fix.Lat, false), Lon: -d.degrees(fix.Lon, true), Tower: fix.Tower, Method: d.name("METHOD %d", fix.Method),
-			UncertaintyM: fix.UncertaintyM, ConfidencePct: fix.ConfidencePct, AltitudeM: fix.AltitudeM, AltitudeErrorM: fix.AltitudeErrorM,
+			UncertaintyM: fix.UncertaintyM, ConfidencePct: fix.ConfidencePct, AltitudeM: fix.AltitudeM, AltitudeUncertaintyM: fix.AltitudeUncertaintyM,
 		}
 	}
 	for _, a := range s.Agencies {

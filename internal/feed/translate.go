@@ -62,7 +62,7 @@ func locate(s ali.Spill) (location call.Location, tower call.Address) {
 	}
 	location.Lat, location.Lon, location.Method = fix.Lat, fix.Lon, fix.Method
 	location.UncertaintyM, location.ConfidencePct = fix.UncertaintyM, fix.ConfidencePct
-	location.AltitudeM, location.AltitudeErrorM = fix.AltitudeM, fix.AltitudeErrorM
+	location.AltitudeM, location.AltitudeErrorM = fix.AltitudeM, fix.AltitudeUncertaintyM
 	return location, tower
 }
 

@@ -66,7 +66,7 @@ func drawSpill(t *rapid.T, class string, n int) ali.Spill {
 		s.Fix = ali.Fix{Lat: degrees(25, 49), Lon: -degrees(70, 124), UncertaintyM: 5}
 	}
 	if s.Class = class; class == "WPH2" && n >= 10 { // only further spills have a height
-		s.Fix.AltitudeM, s.Fix.AltitudeErrorM = 155, 4.671580314524
+		s.Fix.AltitudeM, s.Fix.AltitudeUncertaintyM = 155, 4.671580314524
 	}
 	s.Address.Street = rapid.SampledFrom([]string{"W LARKSPUR LN", "X ST", "MOUNT MERIDIAN CONSERVANCY PKWY"}).Draw(t, "street")
 	s.Address.Street = s.Address.Street[:min(len(s.Address.Street), 20)]

@@ -37,11 +37,11 @@ func (t Turn) leaksFrom(source Turn) bool {
 	case t.Channel == source.Channel:
 		return false
 	case t.Text == source.Text:
-		return t.Level < source.Level || t.Level == source.Level && t.Channel > source.Channel
+		return t.LevelDBm0 < source.LevelDBm0 || t.LevelDBm0 == source.LevelDBm0 && t.Channel > source.Channel
 	}
 	// A faint copy loses or misreads a few characters. A short reply must not pass for one by chance.
 	longer := max(utf8.RuneCountInString(t.Text), utf8.RuneCountInString(source.Text))
-	return t.Level <= source.Level-leakDB && 4*shared(t.Text, source.Text) >= 3*longer
+	return t.LevelDBm0 <= source.LevelDBm0-leakDB && 4*shared(t.Text, source.Text) >= 3*longer
 }
 
 // shared returns the length of the longest common subsequence.

@@ -90,7 +90,7 @@ type unknownStream struct {
 
 const (
 	// sniffWindow holds the largest frame, and enough of a SIP message to know it by.
-	sniffWindow = 2 * ali.MaxFrame
+	sniffWindow = 2 * ali.MaxFrameBytes
 	// sniffLimit is how much of a stream is searched before it is taken for something else.
 	sniffLimit = 256 << 10
 )

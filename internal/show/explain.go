@@ -35,7 +35,7 @@ type Screen struct {
 	Warnings []string `json:"warnings,omitempty"`
 }
 
-// Field is an [ali.Placed].
+// Field is an [ali.Placement].
 type Field struct {
 	Line   int    `json:"line"`
 	From   int    `json:"from"`

@@ -81,7 +81,7 @@ func locate(r *call.Record) (ali.Address, ali.Fix) {
 	address := addressOf(l.Address, notTheCallers)
 	fix := ali.Fix{
 		Lat: l.Lat, Lon: l.Lon, UncertaintyM: l.UncertaintyM, ConfidencePct: l.ConfidencePct,
-		AltitudeM: l.AltitudeM, AltitudeErrorM: l.AltitudeErrorM, Method: l.Method, Tower: notTheCallers,
+		AltitudeM: l.AltitudeM, AltitudeUncertaintyM: l.AltitudeErrorM, Method: l.Method, Tower: notTheCallers,
 	}
 	if !fix.Known() {
 		fix = ali.Fix{}

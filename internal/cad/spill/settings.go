@@ -59,7 +59,7 @@ func (s *Settings) Check() (mistakes []cad.Mistake) {
 		return mistakes
 	}
 	for _, c := range [...]struct{ key, class string }{{"telematics_class", s.TelematicsClass}, {"text_class", s.TextClass}} {
-		if !s.Layout.Knows(c.class) {
+		if !s.Layout.KnowsClass(c.class) {
 			wrong(c.key, "is %.80q: write a known class such as WPH2, or add it to the layout's classes", c.class)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 )
 
 const (
-	maxPiece = ali.MaxFrame + 3 // with STX, ETX and BCC
+	maxPiece = ali.MaxFrameBytes + 3 // with STX, ETX and BCC
 	// A silence ends a piece, but a frame that is still open gets as long as a receiver gives it.
 	silence      = 2 * time.Second
 	frameSilence = 15 * time.Second
