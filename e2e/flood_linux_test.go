@@ -124,6 +124,13 @@ func bare(method string) func(n int) []byte {
 	return func(n int) []byte { return fmt.Appendf(nil, "%s sip:%d@flood.example SIP/2.0\r\n\r\n", method, n) }
 }
 
+// wellFormed is an INVITE that only its rate tells from a real one.
+func wellFormed(n int) []byte {
+	const offer = "v=0\r\no=- 1 1 IN IP4 127.0.0.2\r\ns=-\r\nc=IN IP4 127.0.0.2\r\nt=0 0\r\nm=audio 9 RTP/AVP 0\r\n"
+	return fmt.Appendf(nil, "INVITE urn:service:sos SIP/2.0\r\nVia: SIP/2.0/UDP 127.0.0.2;branch=z9hG4bK%d;rport\r\nFrom: <sip:99755501%02d@flood.example>;tag=1\r\n"+
+		"To: <urn:service:sos>\r\nCall-ID: flood%[1]d\r\nCSeq: 1 INVITE\r\nContent-Type: application/sdp\r\nContent-Length: %[3]d\r\n\r\n%s", n, n%100, len(offer), offer)
+}
+
 // listeners has each that takes connections, and more of them than it holds.
 var listeners = map[string]int{"sip/tcp": 2100, "sip/tls": 2100, "msrp": 4200, "cpe": 100, "http": 1100, "cad/ng": 1100}
 
@@ -140,7 +147,7 @@ func garbageFloods() map[string]flood {
 func BenchmarkFlood(b *testing.B) {
 	floods := garbageFloods()
 	floods["none"] = func(loaded, time.Time, int) {}
-	floods["sip/invites"] = datagramFlood(sipPort, bare("INVITE"))
+	floods["sip/bare-invites"], floods["sip/invites"] = datagramFlood(sipPort, bare("INVITE")), datagramFlood(sipPort, wellFormed)
 	floods["silence"] = func(d loaded, _ time.Time, _ int) {
 		for listener, count := range listeners {
 			d.hush(listener, count)
@@ -149,7 +156,12 @@ func BenchmarkFlood(b *testing.B) {
 	for name, flood := range floods {
 		b.Run(strings.ReplaceAll(name, "/", "-"), func(b *testing.B) {
 			for b.Loop() {
-				d := startFlooded(b)
+				var d loaded
+				if strings.HasSuffix(name, "invites") { // a flood's first calls are answered, and hold their ports
+					d = startLoaded(b, "answer: auto", "")
+				} else {
+					d = startFlooded(b)
+				}
 				var flooding sync.WaitGroup
 				flooding.Go(func() {
 					time.Sleep(time.Second)
@@ -158,7 +170,7 @@ func BenchmarkFlood(b *testing.B) {
 				cores := coresBetween(b, d.cmd.Process.Pid, time.Second, 11*time.Second)
 				report := d.carries(load.Plan{
 					Calls: load.Batch{Count: 100, Rate: 20}, Spills: load.Batch{Count: 100, Rate: 10}, Texts: load.Batch{Count: 20, Rate: 4},
-					Hold: 7 * time.Second, Sound: "tty", AllowRefusals: name == "sip/invites",
+					Hold: 7 * time.Second, Sound: "tty",
 				})
 				flooding.Wait()
 				stored, err := os.Stat(filepath.Join(d.dir, "data/journal.db"))
@@ -167,7 +179,7 @@ func BenchmarkFlood(b *testing.B) {
 				b.ReportMetric(cores(), "cores")
 				b.ReportMetric(d.peakMegabytes(), "peak-MB")
 				b.ReportMetric(float64(stored.Size())/(1<<20), "journal-MB")
-				b.ReportMetric(float64(len(report.Calls.Refused)), "refused")
+				b.ReportMetric(report.Spills.Taken.Percentile(100).Seconds()*1e3, "worst-ack-ms")
 				b.ReportMetric(report.Calls.Taken.Percentile(100).Seconds()*1e3, "worst-answer-ms")
 				b.ReportMetric(report.Calls.Audio.LongestPause.Seconds()*1e3, "longest-pause-ms")
 			}

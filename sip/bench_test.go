@@ -41,12 +41,13 @@ type story struct {
 	records []call.Record
 	changed chan struct{}
 	fault   func(call.Event)
+	sync    func()
 	tell    func(call.Record) string
 	raw     strings.Builder
 }
 
 func newStory() *story {
-	return &story{tell: howItWent, changed: make(chan struct{}, 1), tracker: call.NewTracker(call.Rules{IdleTimeout: time.Hour}, rand.Text)}
+	return &story{tell: howItWent, sync: func() {}, changed: make(chan struct{}, 1), tracker: call.NewTracker(call.Rules{IdleTimeout: time.Hour}, rand.Text)}
 }
 
 func (s *story) Raw(_, _ string, message []byte) {
@@ -55,7 +56,13 @@ func (s *story) Raw(_, _ string, message []byte) {
 	s.raw.Write(message)
 }
 
-func (s *story) Sync()                 {}
+func (s *story) Sync() {
+	s.mu.Lock()
+	sync := s.sync
+	s.mu.Unlock()
+	sync()
+}
+
 func (s *story) Trouble(string, error) {}
 
 func (s *story) Report(event call.Event) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math/rand/v2"
+	"net/netip"
 	"strconv"
 	"sync"
 	"sync/atomic"
@@ -32,6 +33,9 @@ type arrival struct {
 	overflow bool           // it came when the server was full
 	isFirst  bool           // of its call
 	replaced *leg
+	origin   netip.Addr
+	arrived  time.Time
+	shed     atomic.Bool // it came in a flood
 
 	opened   atomic.Bool // its transaction has been handed over
 	opening  transaction
@@ -56,6 +60,8 @@ func (s *Server) newIncoming(invite *sipgo.Request) *leg {
 	l := s.newLeg(keyOf(invite), cmp.Or(tagOf(invite, "To"), newTag()))
 	s.up, l.counted = s.up+1, true
 	l.invite, l.overflow, l.theirSeq = invite.Clone(), s.up > s.settings.MaxCalls, invite.CSeq().SeqNo
+	source, _ := netip.ParseAddrPort(invite.Source()) // sipgo has it from the socket
+	l.origin, l.arrived = source.Addr().Unmap(), time.Now()
 	l.confirmed = make(chan struct{})
 	l.confirm = sync.OnceFunc(func() { close(l.confirmed) })
 	return l
@@ -119,6 +125,8 @@ func (l *leg) prepare() (status int, why string) {
 	switch {
 	case l.isFirst && s.draining.Load():
 		return sipgo.StatusServiceUnavailable, drainReason
+	case l.shed.Load():
+		return sipgo.StatusServiceUnavailable, floodReason
 	case isText && !s.admitText(l.conf, l):
 		return sipgo.StatusServiceUnavailable, s.tooManyTexts()
 	case l.overflow && !isText:
@@ -221,7 +229,9 @@ func (l *leg) answer(parts ...body.Part) {
 		l.timers.wait.set(&l.conf.mailbox, 4*sipgo.T1, func() { l.answer(parts...) })
 		return
 	}
-	l.timers.wait.stop()
+	if l.timers.wait.stop(); l.isFirst { // once answered it can go nowhere else, so a crash must not lose it
+		l.server.out.Sync()
+	}
 	l.answering.Lock()
 	cancelled := l.cancelled.Load()
 	if !cancelled {
@@ -243,14 +253,18 @@ func (l *leg) answer(parts ...body.Part) {
 func (l *leg) cancel() {
 	l.answering.Lock()
 	defer l.answering.Unlock()
-	if l.cancelled.Swap(true) {
-		return
+	if !l.cancelled.Swap(true) {
+		l.ifRinging(l.giveUp)
 	}
+}
+
+// ifRinging leaves an errand for a leg that may not yet have its call, and waits for nothing.
+func (l *leg) ifRinging(errand func()) {
 	go func() {
 		if l.awaitPlace() {
 			l.post(func() {
 				if l.isRinging() {
-					l.giveUp()
+					errand()
 				}
 			})
 		}

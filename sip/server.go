@@ -20,6 +20,7 @@ import (
 	"spillway/internal/certs"
 	"spillway/sip/internal/chat"
 	"spillway/sip/internal/msrp"
+	"spillway/sip/internal/ration"
 	"spillway/sip/internal/switchboard"
 	"spillway/sip/internal/wire"
 )
@@ -51,7 +52,7 @@ type Server struct {
 	transports                        *sipgo.TransportLayer
 	transactions                      *sipgo.TransactionLayer
 	endpoints                         []Endpoint
-	ports                             ports
+	ports                             *ports
 	board                             *switchboard.Board // nil if it answers calls itself
 	staffing                          atomic.Pointer[staffing]
 	draining                          atomic.Bool
@@ -60,7 +61,7 @@ type Server struct {
 	takers                            chat.Takers
 	called                            sync.Map // the addresses that it has called
 	letters                           *rate.Limiter
-	rations                           *rations
+	rations                           ration.Book
 	dialling                          singleflight.Group
 	strangers, handshakes, msrpFaults atomic.Int64
 
@@ -80,9 +81,9 @@ const partingWait = 2 * time.Second
 func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Server, error) {
 	tuneSipgo()
 	s := &Server{
-		settings: settings, rules: rules, fetcher: newFetcher(rules), out: out, log: log, ports: ports{PortRange: settings.RTPPorts},
+		settings: settings, rules: rules, fetcher: newFetcher(rules), out: out, log: log, ports: newPorts(settings.RTPPorts),
 		directory: newDirectory(), mark: "@" + newTag(), domain: settings.Domain,
-		letters: rate.NewLimiter(promptLetters, promptLetters), rations: newRations(),
+		letters: rate.NewLimiter(promptLetters, promptLetters),
 	}
 	if s.domain == "" {
 		host, _ := os.Hostname()
@@ -122,6 +123,7 @@ func Listen(settings Settings, rules Rules, out Reporter, log *slog.Logger) (*Se
 	if len(settings.Positions) > 0 {
 		s.openBoard()
 	}
+	s.start(func() { s.every(s.stopping, time.Second, s.raiseFloodAlarm) })
 	return s, nil
 }
 

@@ -57,7 +57,7 @@ type textLine struct {
 	*news
 	opened     time.Time
 	onLoopback bool
-	agreed     atomic.Bool
+	begin      func() // lets its goroutine read
 	closing    atomic.Bool
 	done       chan struct{}
 
@@ -77,8 +77,11 @@ func (l *leg) newTextLine(pair sockets) *textLine {
 		sockets: pair, news: l.newsDesk(), opened: time.Now(), onLoopback: l.local.Addr().IsLoopback(), done: make(chan struct{}),
 		source: source{isListed: l.server.isListed}, ear: newTextEar(l.conf.id, l.party.Role, l.number), sender: rtt.NewSender(),
 	}
+	begun := make(chan struct{})
+	t.begin = sync.OnceFunc(func() { close(begun) })
 	go func() {
 		defer close(t.done)
+		<-begun // a caller's first words can arrive before we have acted on our own answer, and wait in the socket
 		if !l.server.guard(t.run) {
 			l.post(l.conf.fail)
 		}
@@ -96,7 +99,7 @@ func (t *textLine) apply(theirs *body.Text, ourKey secure.Key, signaller netip.A
 	if t.theirs = theirs; theirs == nil {
 		return
 	}
-	t.agreed.Store(true)
+	defer t.begin()
 	t.expect(theirs.Addr, signaller)
 	t.ear.Expect(theirs.T140, theirs.Red)
 	t.sender.Expect(theirs.T140, theirs.Red, theirs.CPS)
@@ -112,10 +115,6 @@ func rekey(opener, sealer *secure.Stream, theirs, ours secure.Key) (_, _ *secure
 }
 
 func (t *textLine) run() {
-	// A caller's first words can arrive before we have acted on our own answer. They wait in the socket.
-	for !t.agreed.Load() && !t.closing.Load() {
-		time.Sleep(5 * time.Millisecond)
-	}
 	var buf [2048]byte
 	for {
 		_ = t.rtp.SetReadDeadline(time.Now().Add(textTick)) // a failure shows in the read
@@ -212,6 +211,7 @@ func (t *textLine) lastHeard() time.Time {
 
 func (t *textLine) close() {
 	t.closing.Store(true)
+	t.begin()
 	_ = t.rtp.SetReadDeadline(time.Now().Add(drainWait)) // a failure shows in the read
 	stop := time.AfterFunc(2*textTick, t.sockets.close)  // for a sender that never pauses
 	<-t.done

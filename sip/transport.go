@@ -35,15 +35,14 @@ func (s *Server) admit(raw []byte, path wire.Path, reply func([]byte)) (repaired
 		s.ignore(path.From)
 		return nil
 	}
-	if repaired = wire.Repair(raw, path); repaired == nil {
-		return nil
-	}
 	s.guard(func() {
-		message, err := wire.NewParser().ParseSIP(repaired)
-		if err == nil && s.sheds(message, path.From.Addr(), reply) {
-			repaired = nil
+		if g, isSIP := wire.GlanceAt(raw); !isSIP || s.sheds(g, path.From.Addr(), reply) {
 			return
 		}
+		if repaired = wire.Repair(raw, path); repaired == nil {
+			return
+		}
+		message, err := wire.NewParser().ParseSIP(repaired)
 		if err == nil && methodOf(message) == sipgo.OPTIONS { // probes come every few seconds for ever
 			return
 		}

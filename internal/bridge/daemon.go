@@ -24,8 +24,12 @@ import (
 	"spillway/sip"
 )
 
-// journalCheck is how often the journal is asked for what a failing disk has left to be dealt with.
-const journalCheck = 250 * time.Millisecond
+const (
+	// journalCheck is how often the journal is asked for what a failing disk has left to be dealt with.
+	journalCheck = 250 * time.Millisecond
+	// hubPatience is how long that may wait for the hub, which a disk that hangs holds up for less.
+	hubPatience = 5 * time.Second
+)
 
 // Daemon is Spillway at work.
 type Daemon struct {
@@ -109,7 +113,7 @@ func (d *Daemon) startHub(c *config.Config) (err error) {
 	return nil
 }
 
-// followJournal checks the journal before any call is taken, and from then on.
+// followJournal checks the journal before any call is taken, and from then on, which also shows a hub that is held up.
 func (d *Daemon) followJournal(*config.Config) error {
 	d.hub.consult(d.checkJournal)
 	ctx, cancel := context.WithCancel(context.Background())
@@ -119,7 +123,9 @@ func (d *Daemon) followJournal(*config.Config) error {
 		for {
 			select {
 			case <-time.After(journalCheck):
-				d.hub.post(arrival{task: d.checkJournal})
+				patience, done := context.WithTimeout(context.Background(), hubPatience)
+				d.board.Set("tracker/stalled", d.hub.await(patience, d.checkJournal))
+				done()
 			case <-ctx.Done():
 				return
 			}

@@ -2,7 +2,6 @@ package bridge
 
 import (
 	"context"
-	"errors"
 	"time"
 
 	"spillway/internal/call"
@@ -46,18 +45,4 @@ func (d *Daemon) sipCalls() int {
 }
 
 // Alive returns once the goroutine that owns the calls has dealt with all that was before it.
-func (d *Daemon) Alive(ctx context.Context) error {
-	answered := make(chan struct{})
-	select {
-	case d.hub.queue <- arrival{at: time.Now(), task: func(call.Moment) { close(answered) }}:
-	case <-ctx.Done():
-	}
-	select {
-	case <-answered:
-		return nil
-	case <-d.hub.done:
-		return errors.New("the daemon has stopped")
-	case <-ctx.Done():
-		return errors.New("calls are not being dealt with")
-	}
-}
+func (d *Daemon) Alive(ctx context.Context) error { return d.hub.await(ctx, func(call.Moment) {}) }

@@ -1,6 +1,8 @@
 package bridge
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"log/slog"
 	"runtime/debug"
@@ -104,6 +106,25 @@ func (h *hub) Trouble(subject string, err error) { h.board.Set(subject, err) }
 
 // consult runs a task on the hub's goroutine, and returns when all before it is stored.
 func (h *hub) consult(task func(now call.Moment)) { h.store(arrival{task: task}) }
+
+var errHeldUp = errors.New("calls are not being dealt with: check that the disk answers, and that the machine has time and memory to spare")
+
+// await runs a task on the hub's goroutine, and gives up waiting for it with the context.
+func (h *hub) await(ctx context.Context, task func(now call.Moment)) error {
+	done := make(chan struct{})
+	select {
+	case h.queue <- arrival{at: time.Now(), task: func(now call.Moment) { defer close(done); task(now) }}:
+	case <-ctx.Done():
+	}
+	select {
+	case <-done:
+		return nil
+	case <-h.done:
+		return errors.New("the daemon has stopped")
+	case <-ctx.Done():
+		return errHeldUp
+	}
+}
 
 func (h *hub) stop() error {
 	close(h.quit)

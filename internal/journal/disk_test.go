@@ -221,3 +221,34 @@ func TestCallsInMemoryCanBeAskedFor(t *testing.T) {
 		}
 	}
 }
+
+func TestADiskThatHangsHoldsUpOneCommitOnly(t *testing.T) {
+	for name, failsInTheEnd := range map[string]bool{"slow": false, "failing": true} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			j := open(t, dir)
+			held, err := j.disk.writer.Conn(t.Context()) // the writer has one, so its next write waits
+			must(t, err)
+			for seq, id := range []string{"first", "second"} {
+				j.AddInput(Input{At: time.Now(), Source: "ali/cpe", Bytes: []byte(id)})
+				add(t, j, call.Record{ID: id, Revision: 1})
+				if err := j.Commit(); !errors.Is(err, errStalled) {
+					t.Fatalf("the alarm is %v", err)
+				}
+				if owed := drain(t, j, 0); len(owed) != seq+1 {
+					t.Fatalf("outputs get %v", owed)
+				}
+			}
+			_, err = held.ExecContext(t.Context(), fmt.Sprint("PRAGMA query_only = ", failsInTheEnd))
+			must(t, errors.Join(err, held.Close(), j.Flush(), j.Close()))
+
+			j = open(t, dir)
+			var inputs string
+			must(t, j.db.Load().QueryRow(`SELECT group_concat(bytes ORDER BY seq) FROM inputs`).Scan(&inputs))
+			if owed := drain(t, j, 0); len(owed) != 2 || inputs != "first,second" {
+				t.Errorf("the disk has revisions %v, and inputs %s", owed, inputs)
+			}
+		})
+	}
+}

@@ -22,8 +22,8 @@ const (
 // Journal is an open journal. One goroutine adds to it and commits; any may read.
 type Journal struct {
 	Reader
-	disk    disk
-	mending chan mended // not nil while another goroutine has the disk
+	disk disk
+	away chan func() // not nil while another goroutine has the disk, which then sends what follows from its work
 
 	pending  pending
 	feed     feed
@@ -130,9 +130,9 @@ func (j *Journal) Restored() (open call.Restart) {
 
 // Close closes the journal. What has not been committed is lost.
 func (j *Journal) Close() error {
-	if j.mending != nil {
-		<-j.mending
-		j.mending = nil
+	if j.away != nil {
+		<-j.away
+		j.away = nil
 	}
 	return errors.Join(j.Reader.Close(), j.disk.close())
 }

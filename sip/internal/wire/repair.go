@@ -16,9 +16,11 @@ import (
 
 // Limits of one message. An INVITE with every data block by value has about 30 kB.
 const (
-	MaxHead    = 32 << 10
+	MaxHead    = 128 << 10
+	headRead   = 32 << 10 // of a longer head, the longest headers are left out
 	MaxBody    = 256 << 10
 	maxHeaders = 500
+	maxTarget  = 4 << 10
 	// largeDatagram is in so many fragments that the next such message may well be lost.
 	largeDatagram = 32 << 10
 )
@@ -47,7 +49,7 @@ var parsers = func() sipgo.HeadersParser {
 // NewParser returns a parser for repaired messages.
 func NewParser() *sipgo.Parser {
 	parser := sipgo.NewParser(sipgo.WithHeadersParsers(parsers))
-	parser.MaxMessageLength = 8*MaxHead + MaxBody // long names take the place of compact ones
+	parser.MaxMessageLength = 8*headRead + MaxBody // what Repair mends can grow
 	return parser
 }
 
@@ -62,10 +64,20 @@ type message struct {
 
 type header struct{ name, value string }
 
+func (h header) size() int { return len(h.name) + len(h.value) + len("\r\n: ") }
+
+// appendTo ends the line before, and not its own.
+func (h header) appendTo(out []byte) []byte {
+	return append(append(append(append(out, "\r\n"...), h.name...), ": "...), h.value...)
+}
+
+// padding is what may come before a message.
+const padding = "\r\n\x00 \t"
+
 // Repair returns a message in a form that sipgo parses, or nil if it is not SIP at all.
 func Repair(raw []byte, path Path) []byte {
 	size := len(raw)
-	raw = bytes.TrimLeft(raw, "\r\n\x00 \t")
+	raw = bytes.TrimLeft(raw, padding)
 	head, body := cutHead(raw)
 	if len(head) > MaxHead {
 		return nil
@@ -85,6 +97,7 @@ func Repair(raw []byte, path Path) []byte {
 		m.note("it is a datagram of over %d kB, which should have come by TCP", largeDatagram>>10)
 	}
 	m.readHeaders(lines[1:])
+	m.shorten()
 	m.mendHeaders()
 	if m.method != "" {
 		m.supplyHeaders(raw, path)
@@ -121,18 +134,23 @@ func (m *message) readStart(line string) bool {
 		m.start = fmt.Sprintf("SIP/2.0 %d -", code) // sipgo takes a response for a request if its phrase begins with SIP
 		return err == nil && code >= 100 && code <= 699
 	}
-	if len(words) < 3 || !strings.EqualFold(words[len(words)-1], "SIP/2.0") || !isToken(words[0]) {
+	if !isRequestLine(words) {
 		return false
 	}
 	m.method = strings.ToUpper(words[0])
 	target := strings.Trim(strings.Join(words[1:len(words)-1], ""), "<>")
 	var uri sipgo.Uri
-	if sipgo.ParseUri(target, &uri) != nil || uri.Wildcard {
+	if len(target) > maxTarget || sipgo.ParseUri(target, &uri) != nil || uri.Wildcard {
 		m.note("its request URI is malformed")
-		target = standInURI(target)
+		target = standInURI(target[:min(len(target), maxTarget)])
 	}
 	m.start = m.method + " " + target + " SIP/2.0"
 	return !strings.HasPrefix(m.method, "SIP") // sipgo would take that for a response
+}
+
+func isRequestLine(words []string) bool {
+	const longestMethod = 64
+	return len(words) >= 3 && strings.EqualFold(words[len(words)-1], "SIP/2.0") && len(words[0]) <= longestMethod && isToken(words[0])
 }
 
 // compact are the one-letter names (RFC 3261 section 7.3.3, and IANA's registry).
@@ -179,6 +197,20 @@ func (m *message) readHeaders(lines []string) {
 	}
 }
 
+// shorten leaves out the longest headers until the rest fit.
+func (m *message) shorten() {
+	size := 0
+	for _, h := range m.headers {
+		size += h.size()
+	}
+	for size > headRead {
+		longest := slices.MaxFunc(m.headers, func(a, b header) int { return a.size() - b.size() })
+		i := slices.Index(m.headers, longest)
+		m.note("its head is over %d kB, and its %.40s header was not read", headRead>>10, longest.name)
+		m.headers, size = slices.Delete(m.headers, i, i+1), size-longest.size()
+	}
+}
+
 func isBreak(r rune) bool { return r <= ' ' || r == 0x7f }
 
 func isToken(s string) bool {
@@ -198,9 +230,7 @@ func (m *message) get(name string) (string, bool) {
 
 func (m *message) bytes(path Path) []byte {
 	out := append(make([]byte, 0, 1024+len(m.body)), m.start...)
-	add := func(name, value string) {
-		out = append(append(append(append(out, "\r\n"...), name...), ": "...), value...)
-	}
+	add := func(name, value string) { out = header{name, value}.appendTo(out) }
 	for _, h := range m.headers {
 		if !strings.EqualFold(h.name, "Content-Length") {
 			add(h.name, h.value)

@@ -83,7 +83,7 @@ func (s *Splitter) readHead() bool {
 	for s.head == 0 {
 		n := bytes.IndexByte(s.buf[s.scanned:], '\n') + 1
 		if n == 0 {
-			if len(s.buf) > MaxHead {
+			if len(s.buf) > MaxHead || !s.inHead && len(s.buf) > headRead {
 				s.drop(len(s.buf))
 			}
 			return false

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"bytes"
 	"net/netip"
 	"os"
 	"slices"
@@ -57,6 +58,7 @@ func TestBentInviteKeepsItsCallerAndBody(t *testing.T) {
 		"spaces in Via":            {"SIP/2.0/UDP 192.0.2.1:5060;", "SIP / 2.0 / UDP  192.0.2.1 : 5060 ; ", ""},
 		"a fold":                   {";tag=7", "\r\n\t;tag=7", ""},
 		"compact and lower case":   {"From:", "f :", ""},
+		"a very long header":       {"Call-ID", "Subject: " + strings.Repeat("x", 40_000) + "\r\nCall-ID", "its head is over 32 kB, and its Subject header was not read"},
 		"a header of our own":      {"Call-ID", HeaderRepaired + ": forged\r\nCall-ID", ""},
 		"no Content-Length":        {"Content-Length: 5\r\n", "", ""},
 		"To without a scheme":      {"<urn:service:sos>\r", "<911>\r", "To header is malformed"},
@@ -164,6 +166,20 @@ func TestAnySplitGivesTheSameMessages(t *testing.T) {
 	})
 }
 
+func TestAGlanceIsEnoughToRefuse(t *testing.T) {
+	const want = "SIP/2.0 503 Service Unavailable\r\nVia: SIP/2.0/UDP 192.0.2.1:5060;branch=z9hG4bK1\r\nFrom: <sip:3035550100@192.0.2.1>;tag=7\r\n" +
+		"To: <urn:service:sos>;tag=T\r\nCall-ID: c1\r\nCSeq: 1 INVITE\r\nWarning: 399 a\r\nContent-Length: 0\r\n\r\n"
+	for _, raw := range []string{invite, "\r\n" + strings.NewReplacer("\r\n", "\n", "From:", "f :", "Call-ID: ", "I:\r\n ", "Via", "VIA").Replace(invite)} {
+		g, _ := GlanceAt([]byte(raw))
+		if got := strings.Replace(string(g.Refusal("399 a")), digest("c1"), "T", 1); got != want || g.Method != "INVITE" || g.TheirTag != "7" {
+			t.Errorf("%+v is refused with %q", g, got)
+		}
+	}
+	if g, _ := GlanceAt([]byte("SIP/2.0 200 OK\r\nf: <a>;tag=1\r\nt: <b>;tag=2\r\ni: c\r\n\r\n")); g.TheirTag != "2" || g.Refusal("") != nil {
+		t.Errorf("a response is %+v", g)
+	}
+}
+
 func FuzzRepair(f *testing.F) {
 	f.Add([]byte(invite))
 	f.Add([]byte("SIP/2.0 100 sip"))
@@ -172,6 +188,10 @@ func FuzzRepair(f *testing.F) {
 		repaired := Repair(raw, path)
 		if repaired == nil {
 			return
+		}
+		g, ok := GlanceAt(raw)
+		if refusal := g.Refusal("399 a"); !ok || bytes.Count(refusal, []byte("\n")) != bytes.Count(refusal, []byte("\r")) || bytes.Count(refusal, []byte("\r\n\r\n")) > 1 {
+			t.Fatalf("it is SIP at a glance: %v, and refused with %q", ok, refusal)
 		}
 		// The stream parser is the stricter, and the one whose failure would close a connection.
 		var parsed []sipgo.Message
