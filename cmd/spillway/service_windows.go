@@ -26,6 +26,7 @@ func serviceCommand() *cobra.Command {
 		serviceAction("uninstall", "Stop the service and remove it, keeping its configuration and journal", service.Uninstall),
 		serviceAction("start", "Start the service, and wait until it is ready", afterCheck(service.Start)),
 		serviceAction("stop", "Refuse new SIP calls, give the present ones up to 5 minutes, and stop the service", service.Stop),
+		serviceAction("restart", "Check the configuration, then stop the service and start it again", afterCheck(service.Restart)),
 		serviceAction("reload", "Have the service read its configuration again", afterCheck(service.Reload)))
 }
 

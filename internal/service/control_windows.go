@@ -15,6 +15,10 @@ const poll = 100 * time.Millisecond
 // Start returns once the service takes calls.
 func Start() error {
 	return withService(func(s *mgr.Service) error {
+		// Windows calls a service that is still stopping "already running".
+		if _, err := outlast(s, svc.StopPending, drainLimit+stepLimit); err != nil {
+			return err
+		}
 		if err := s.Start(); err != nil && !errors.Is(err, windows.ERROR_SERVICE_ALREADY_RUNNING) {
 			return fmt.Errorf("the service did not start (%w): see %s", err, logPath())
 		}
@@ -28,6 +32,14 @@ func Start() error {
 
 // Stop returns once the service has let its calls finish, and has stopped.
 func Stop() error { return withService(stopAndWait) }
+
+// Restart is Stop, and then Start.
+func Restart() error {
+	if err := Stop(); err != nil {
+		return err
+	}
+	return Start()
+}
 
 // Reload has the service read its configuration again, and does not wait.
 func Reload() error {

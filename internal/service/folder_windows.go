@@ -13,7 +13,18 @@ import (
 	"golang.org/x/sys/windows"
 )
 
-func folder() string  { return filepath.Join(os.Getenv("ProgramData"), name) }
+// knownFolder asks Windows first, since a service has not the environment of whoever installed it.
+func knownFolder(id *windows.KNOWNFOLDERID, variable string) string {
+	if path, err := windows.KnownFolderPath(id, windows.KF_FLAG_DONT_VERIFY); err == nil {
+		return path
+	}
+	return os.Getenv(variable)
+}
+
+func folder() string {
+	return filepath.Join(knownFolder(windows.FOLDERID_ProgramData, "ProgramData"), name)
+}
+
 func logPath() string { return filepath.Join(folder(), "log", "spillway.log") }
 
 // ConfigPath is the file that the service reads.

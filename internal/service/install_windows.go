@@ -34,7 +34,7 @@ func Install() (program string, err error) {
 			return "", errors.Join(err, errors.New(`the service is running: to upgrade it, first run "spillway service stop"`))
 		}
 	}
-	program = filepath.Join(os.Getenv("ProgramFiles"), name, "spillway.exe")
+	program = filepath.Join(knownFolder(windows.FOLDERID_ProgramFiles, "ProgramFiles"), name, "spillway.exe")
 	if err := errors.Join(makeFolders(), copySelf(program)); err != nil {
 		return "", err
 	}
@@ -56,12 +56,22 @@ func create(m *mgr.Mgr, program string) error {
 		return fmt.Errorf("making the service: %w", err)
 	}
 	defer s.Close() //nolint:errcheck // the process is about to end
-	// Windows repeats the last action for every later failure.
-	restarts := []mgr.RecoveryAction{{Type: mgr.ServiceRestart, Delay: time.Second}, {Type: mgr.ServiceRestart, Delay: 5 * time.Second}}
-	if err := errors.Join(s.SetRecoveryActions(restarts, uint32(time.Hour.Seconds())), s.SetRecoveryActionsOnNonCrashFailures(true)); err != nil {
+	if err := restartAfterFailure(s); err != nil {
 		return errors.Join(fmt.Errorf("setting the service to restart after a failure: %w", err), s.Delete())
 	}
 	_ = eventlog.InstallAsEventCreate(name, eventlog.Error) // without it, Event Viewer only adds a note to our text
+	return nil
+}
+
+func restartAfterFailure(s *mgr.Service) error {
+	// Windows repeats the last action for every later failure.
+	restarts := []mgr.RecoveryAction{{Type: mgr.ServiceRestart, Delay: time.Second}, {Type: mgr.ServiceRestart, Delay: 5 * time.Second}}
+	if err := s.SetRecoveryActions(restarts, uint32(time.Hour.Seconds())); err != nil {
+		return err
+	}
+	if err := s.SetRecoveryActionsOnNonCrashFailures(true); !errors.Is(err, windows.ERROR_INVALID_LEVEL) { // Wine has no such setting
+		return err
+	}
 	return nil
 }
 

@@ -7,8 +7,11 @@ import (
 	"os"
 	"path/filepath"
 	"runtime/debug"
+	"strings"
 	"time"
+	"unsafe"
 
+	"golang.org/x/sys/windows"
 	"golang.org/x/sys/windows/svc"
 	"golang.org/x/sys/windows/svc/eventlog"
 )
@@ -22,10 +25,28 @@ const (
 
 // Run returns when the daemon has stopped. As a service it logs to a file, and not to stderr.
 func (j Job) Run(stderr io.Writer) error {
-	if is, _ := svc.IsWindowsService(); !is { // whoever may not ask is no service
-		return j.run(stderr, terminal{}, j.signalled(nil))
+	if is, _ := svc.IsWindowsService(); is || parentIsServiceControl() {
+		return svc.Run(name, &control{job: j})
 	}
-	return svc.Run(name, &control{job: j})
+	return j.run(stderr, terminal{}, j.signalled(nil))
+}
+
+// parentIsServiceControl is svc.IsWindowsService without its demand for session 0, which Wine does not meet.
+func parentIsServiceControl() bool {
+	processes, err := windows.CreateToolhelp32Snapshot(windows.TH32CS_SNAPPROCESS, 0)
+	if err != nil {
+		return false
+	}
+	defer windows.CloseHandle(processes) //nolint:errcheck // it was only read
+	parent := uint32(os.Getppid())
+	var p windows.ProcessEntry32
+	p.Size = uint32(unsafe.Sizeof(p))
+	for err := windows.Process32First(processes, &p); err == nil; err = windows.Process32Next(processes, &p) {
+		if p.ProcessID == parent {
+			return strings.EqualFold(windows.UTF16ToString(p.ExeFile[:]), "services.exe")
+		}
+	}
+	return false
 }
 
 // terminal supervises nothing.
