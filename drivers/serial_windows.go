@@ -1,11 +1,13 @@
 package drivers
 
 import (
+	"errors"
 	"os"
 	"slices"
 	"time"
 
 	"go.bug.st/serial"
+	"golang.org/x/sys/windows"
 )
 
 func (p Port) openSerial() (closableConn, error) {
@@ -28,6 +30,15 @@ type comPort struct {
 }
 
 func (c *comPort) Peer() string { return "" }
+
+// Read takes a time-out for a quiet line, also where it is reported as an error, as it is by Wine.
+func (c *comPort) Read(p []byte) (int, error) {
+	n, err := c.Port.Read(p)
+	if errors.Is(err, windows.ERROR_TIMEOUT) {
+		return n, nil
+	}
+	return n, err
+}
 
 func (c *comPort) Write(p []byte) (int, error) {
 	select {
