@@ -65,7 +65,7 @@ func (l *leg) repeat(t transaction, response *sipgo.Response, longest time.Durat
 	var after func(interval, waited time.Duration)
 	after = func(interval, waited time.Duration) {
 		l.timers.resend.set(&l.conf.mailbox, interval, func() {
-			if waited += interval; waited >= 64*sipgo.T1 {
+			if waited += interval; waited >= l.patience() {
 				giveUp()
 				return
 			}
@@ -74,6 +74,14 @@ func (l *leg) repeat(t transaction, response *sipgo.Response, longest time.Durat
 		})
 	}
 	after(sipgo.T1, 0)
+}
+
+// patience is how long a response is repeated. A call from a flood that shows no sign of life must soon give back its place.
+func (l *leg) patience() time.Duration {
+	if l.shed.Load() && !l.settled && l.lastHeard().IsZero() {
+		return 3 * sipgo.T1
+	}
+	return 64 * sipgo.T1
 }
 
 func (l *leg) neverAcknowledged() {

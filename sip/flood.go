@@ -37,10 +37,23 @@ func (s *Server) sheds(g wire.Glance, host netip.Addr, reply func([]byte)) bool 
 	case ration.Drop:
 		return true
 	}
+	turnAway(g, reply)
+	return true
+}
+
+// shedsLate is sheds for a message that has waited, and whose host has been found to flood meanwhile.
+func (s *Server) shedsLate(g wire.Glance, host netip.Addr, arrived time.Time, reply func([]byte)) bool {
+	if !s.rations.Onset(host, g.Method).After(arrived) || s.knows(dialogKey{g.CallID, g.TheirTag}) {
+		return false
+	}
+	turnAway(g, reply)
+	return true
+}
+
+func turnAway(g wire.Glance, reply func([]byte)) {
 	if refusal := g.Refusal(refusalPrefix + strconv.Quote(floodReason)); refusal != nil {
 		reply(refusal)
 	}
-	return true
 }
 
 func (s *Server) knows(key dialogKey) bool {
@@ -73,8 +86,8 @@ func (s *Server) unconfirmedFrom(host netip.Addr) (legs []*leg) {
 	return legs
 }
 
-// shedBurst refuses the calls with which a flood began, unless they have been answered. Those that
-// were waiting before it keep their places.
+// shedBurst refuses the calls with which a flood began or, if they have been answered, cuts short the
+// wait for their ACKs. Those that were waiting before it keep their places.
 func (s *Server) shedBurst(host netip.Addr, began time.Time) {
 	for i, l := range s.unconfirmedFrom(host) {
 		if i >= s.floodShare() && l.arrived.After(began) && !l.shed.Swap(true) {

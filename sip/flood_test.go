@@ -55,6 +55,12 @@ func TestAFloodIsRefusedAndShutsOutNothingElse(t *testing.T) {
 		if expect(flooder, "ACK", "more", ""); out.kept != 2*ration.Burst+1 {
 			t.Errorf("%d messages were journalled", out.kept)
 		}
+		waited := func(method, callID string) bool {
+			return s.shedsLate(wire.Glance{Method: method, CallID: callID, TheirTag: "caller"}, flooder.Addr(), time.Now().Add(-time.Second), func([]byte) {})
+		}
+		if !waited("INVITE", "in the burst") || waited("INVITE", "up") || waited("MESSAGE", "a text") {
+			t.Error("of what was waiting when the flood began, the wrong messages are refused")
+		}
 		expect(flooder, "OPTIONS", "probe", "taken")
 		expect(flooder, "INVITE", "up", "taken")
 		expect(flooder, "BYE", "up", "taken")
@@ -100,6 +106,18 @@ func TestAFloodLeavesHalfTheQueueToOtherHosts(t *testing.T) {
 	b.got(other.Await(180, "INVITE"))
 	b.must(first.HangUp())
 	b.expect("endedcaller_hung_up; ringing; ringing; endedrefused; endedrefused; ringing")
+}
+
+func TestAnsweredCallsOfAFloodAreNotAwaitedForLong(t *testing.T) {
+	l := &leg{}
+	ordinary := l.patience()
+	if l.shed.Store(true); l.patience() > ordinary/10 {
+		t.Errorf("it is awaited for %v", l.patience())
+	}
+	l.line = &line{opened: time.Now()}
+	if l.line.heardAt.Store(1); l.patience() != ordinary {
+		t.Errorf("with audio, it is awaited for only %v", l.patience())
+	}
 }
 
 func TestACallIsStoredBeforeItIsAnswered(t *testing.T) {

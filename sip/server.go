@@ -133,11 +133,9 @@ func (s *Server) listen(endpoint Endpoint) error {
 		if err != nil {
 			return err
 		}
-		_ = conn.SetReadBuffer(4 << 20) // room for a burst of calls; the system may allow less
-		reading := make(chan struct{})  // only then can sipgo send from it
-		socket := datagrams{conn, s, sync.OnceFunc(func() { close(reading) })}
+		socket := s.newDatagrams(conn)
 		s.serve(Endpoint{"udp", addrOf(conn.LocalAddr())}, conn.Close, func() error { return s.transports.ServeUDP(socket) })
-		<-reading
+		<-socket.reading
 		return nil
 	}
 	config, loop := (*tls.Config)(nil), s.transports.ServeTCP

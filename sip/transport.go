@@ -2,12 +2,10 @@ package sip
 
 import (
 	"bytes"
-	"errors"
 	"log/slog"
 	"net"
 	"net/netip"
 	"sync"
-	"time"
 
 	sipgo "github.com/emiago/sipgo/sip"
 
@@ -15,7 +13,7 @@ import (
 	"spillway/sip/internal/wire"
 )
 
-// This file and stream.go wrap the sockets that sipgo reads, so that it sees only repaired messages, and
+// This file, datagrams.go and stream.go wrap the sockets that sipgo reads, so that it sees only repaired messages, and
 // no error that would end its loops.
 
 const maxDatagram = 65535
@@ -28,17 +26,31 @@ var tuneSipgo = sync.OnceFunc(func() {
 	sipgo.SetDefaultLogger(slog.New(slog.DiscardHandler))
 })
 
-// admit journals a message and returns it repaired, or nil if it is not SIP or not wanted. A peer
-// that may not call is heard only within the calls that we have made to it.
-func (s *Server) admit(raw []byte, path wire.Path, reply func([]byte)) (repaired []byte) {
-	if !s.isAllowed(path.From.Addr()) && !bytes.Contains(raw, []byte(s.mark)) {
-		s.ignore(path.From)
+// admit journals a message and returns it repaired, or nil if it is not SIP or not wanted.
+func (s *Server) admit(raw []byte, path wire.Path, reply func([]byte)) []byte {
+	if _, passes := s.screen(raw, path.From, reply); !passes {
 		return nil
 	}
+	return s.keep(raw, path)
+}
+
+// screen is the quick part of admit. A peer that may not call is heard only within the calls that we have made to it.
+func (s *Server) screen(raw []byte, from netip.AddrPort, reply func([]byte)) (g wire.Glance, passes bool) {
+	if !s.isAllowed(from.Addr()) && !bytes.Contains(raw, []byte(s.mark)) {
+		s.ignore(from)
+		return g, false
+	}
 	s.guard(func() {
-		if g, isSIP := wire.GlanceAt(raw); !isSIP || s.sheds(g, path.From.Addr(), reply) {
-			return
-		}
+		var isSIP bool
+		g, isSIP = wire.GlanceAt(raw)
+		passes = isSIP && !s.sheds(g, from.Addr(), reply)
+	})
+	return g, passes
+}
+
+// keep is the rest of admit, and may wait for the journal.
+func (s *Server) keep(raw []byte, path wire.Path) (repaired []byte) {
+	s.guard(func() {
 		if repaired = wire.Repair(raw, path); repaired == nil {
 			return
 		}
@@ -65,28 +77,4 @@ func methodOf(message sipgo.Message) sipgo.RequestMethod {
 func addrOf(a net.Addr) netip.AddrPort {
 	addr := a.(interface{ AddrPort() netip.AddrPort }).AddrPort()
 	return netip.AddrPortFrom(addr.Addr().Unmap(), addr.Port())
-}
-
-type datagrams struct {
-	net.PacketConn
-	server  *Server
-	reading func()
-}
-
-func (d datagrams) ReadFrom(p []byte) (int, net.Addr, error) {
-	for d.reading(); ; {
-		n, from, err := d.PacketConn.ReadFrom(p)
-		if errors.Is(err, net.ErrClosed) {
-			return 0, nil, err
-		}
-		if err != nil { // Windows reports an ICMP error for an earlier send this way
-			time.Sleep(time.Millisecond)
-			continue
-		}
-		reply := func(refusal []byte) { _, _ = d.WriteTo(refusal, from) } // the request will come again
-		repaired := d.server.admit(p[:n], wire.Path{Transport: "UDP", From: addrOf(from), To: addrOf(d.LocalAddr())}, reply)
-		if repaired != nil {
-			return copy(p, wire.Fit(repaired, len(p))), from, nil
-		}
-	}
 }

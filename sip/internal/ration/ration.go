@@ -6,6 +6,7 @@
 package ration
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"net/netip"
@@ -59,7 +60,7 @@ type account struct {
 
 type ration struct {
 	meter, trickle, refusals *rate.Limiter
-	until                    time.Time // the end of its flood
+	onset, until             time.Time // of its last flood
 	excess                   int       // in that flood
 }
 
@@ -69,11 +70,11 @@ func (b *Book) Ask(host netip.Addr, method string, now time.Time) Verdict {
 	defer b.mu.Unlock()
 	a := b.open(host, now)
 	a.heard = now
-	r := &a.rations[max(slices.Index(kinds[:], method), 0)]
+	r := a.rationFor(method)
 	flooding := now.Before(r.until)
 	if !r.meter.AllowN(now, 1) {
 		if r.until = now.Add(Spell); !flooding {
-			r.excess = 1
+			r.onset, r.excess = now, 1
 			return Onset
 		}
 	}
@@ -87,6 +88,20 @@ func (b *Book) Ask(host netip.Addr, method string, now time.Time) Verdict {
 		return Refuse
 	}
 	return Drop
+}
+
+func (a *account) rationFor(method string) *ration {
+	return &a.rations[max(slices.Index(kinds[:], method), 0)]
+}
+
+// Onset returns when a host's last flood of a kind began, which is zero if it has had none.
+func (b *Book) Onset(host netip.Addr, method string) time.Time {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if a := cmp.Or(b.hosts[host], b.hosts[netip.Addr{}]); a != nil {
+		return a.rationFor(method).onset
+	}
+	return time.Time{}
 }
 
 func (b *Book) open(host netip.Addr, now time.Time) *account {

@@ -1,0 +1,89 @@
+package sip
+
+import (
+	"errors"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+
+	"spillway/sip/internal/ration"
+	"spillway/sip/internal/wire"
+)
+
+// The intake holds more than a host's burst. When it is full, datagrams wait in the system, which then drops them.
+const intakeLength, intakeBytes = 2 * ration.Burst, 16 << 20
+
+// datagrams is a UDP socket that reads as repaired messages. It is emptied by a goroutine of its own,
+// so that a flood is seen at its true rate, and before much of it has been made into calls.
+type datagrams struct {
+	net.PacketConn
+	server  *Server
+	conn    *net.UDPConn
+	intake  chan screened
+	room    *semaphore.Weighted
+	reading chan struct{} // closed at sipgo's first read, after which it can send from the socket
+	read    func()
+}
+
+// screened is a datagram that waits for sipgo.
+type screened struct {
+	wire.Glance
+	raw  []byte
+	from netip.AddrPort
+	at   time.Time
+}
+
+func (s *Server) newDatagrams(conn *net.UDPConn) *datagrams {
+	_ = conn.SetReadBuffer(4 << 20) // room for a burst of calls; the system may allow less
+	d := &datagrams{
+		PacketConn: conn, server: s, conn: conn, intake: make(chan screened, intakeLength), room: semaphore.NewWeighted(intakeBytes),
+		reading: make(chan struct{}),
+	}
+	d.read = sync.OnceFunc(func() { close(d.reading) })
+	s.loops.Go(d.receive)
+	return d
+}
+
+func (d *datagrams) receive() {
+	for s, buf := d.server, make([]byte, maxDatagram); ; {
+		n, from, err := d.conn.ReadFromUDPAddrPort(buf)
+		if errors.Is(err, net.ErrClosed) {
+			return
+		}
+		if err != nil { // Windows reports an ICMP error for an earlier send this way
+			time.Sleep(time.Millisecond)
+			continue
+		}
+		from = netip.AddrPortFrom(from.Addr().Unmap(), from.Port())
+		if g, passes := s.screen(buf[:n], from, d.replyTo(from)); passes && d.room.Acquire(s.closed, int64(n)) == nil {
+			select {
+			case d.intake <- screened{g, slices.Clone(buf[:n]), from, time.Now()}:
+			case <-s.closed.Done():
+			}
+		}
+	}
+}
+
+func (d *datagrams) replyTo(peer netip.AddrPort) func([]byte) {
+	return func(refusal []byte) { _, _ = d.conn.WriteToUDPAddrPort(refusal, peer) } // the request will come again
+}
+
+func (d *datagrams) ReadFrom(p []byte) (int, net.Addr, error) {
+	for d.read(); ; {
+		select {
+		case m := <-d.intake:
+			if d.room.Release(int64(len(m.raw))); d.server.shedsLate(m.Glance, m.from.Addr(), m.at, d.replyTo(m.from)) {
+				continue
+			}
+			if repaired := d.server.keep(m.raw, wire.Path{Transport: "UDP", From: m.from, To: addrOf(d.LocalAddr())}); repaired != nil {
+				return copy(p, wire.Fit(repaired, len(p))), net.UDPAddrFromAddrPort(m.from), nil
+			}
+		case <-d.server.closed.Done():
+			return 0, nil, net.ErrClosed
+		}
+	}
+}
