@@ -143,7 +143,9 @@ http:`, desk.URI()))
 	w.refuses("service start", `C:\ProgramData\Spillway\log\spillway.log`)
 	w.holds(log, w.address["http"])
 	must(t, taken.Close())
+	must(t, os.Truncate(filepath.Join(w.dir, log), 20<<20)) // it is full
 	w.does("service start", "")
+	w.holds(log+".1", w.address["http"])
 	w.refuses("service install", "is running")
 
 	cpe.send(spill("11", sim.House("3035550116")))
