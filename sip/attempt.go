@@ -50,7 +50,7 @@ func (a *attempt) run() {
 	case response.IsSuccess():
 		a.succeed(response)
 	default:
-		a.fail(response.StatusCode, fmt.Errorf("it refused with %d", response.StatusCode))
+		a.fail(response.StatusCode, fmt.Errorf("%w with %d", switchboard.ErrRefused, response.StatusCode))
 	}
 }
 

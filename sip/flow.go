@@ -3,6 +3,8 @@ package sip
 import (
 	"fmt"
 	"net/netip"
+	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/pion/rtp"
@@ -25,12 +27,15 @@ const (
 	askAgain = 2 * time.Millisecond
 	// steadilyLate is how many frames in a row must be waited for before the clock is set back to suit.
 	steadilyLate = 25
+	// crowd is more packets than one stream brings between two polls.
+	crowd = 8
 )
 
-// flow is the state that only a line's own goroutine touches. This file has its clock and what it
-// receives, and outflow.go what it sends.
+// flow is a line at work. This file has its clock and what it receives, and outflow.go what it sends.
+// A packet is of no use until a listener's next frame, so that listener's goroutine has it read then.
 type flow struct {
 	*line
+	mu sync.Mutex // over the rest, and never held in a wait
 	keyboard
 	source
 	patch *patch
@@ -47,9 +52,12 @@ type flow struct {
 	answeredAt, expectedAt time.Time // the last change of session
 	warned, undeciphered   bool
 
-	socket  datagram.Socket
-	packet  rtp.Packet
-	samples []int16
+	socket   datagram.Socket // nil once it is closed
+	polledAt time.Time
+	pulled   bool        // by a listener, since the last tick
+	crowded  atomic.Bool // a flood would fill the socket within a frame
+	packet   rtp.Packet
+	samples  []int16
 }
 
 func newFlow(l *line, id call.Dialog, role call.Role, s *Server) *flow {
@@ -65,11 +73,11 @@ func newFlow(l *line, id call.Dialog, role call.Role, s *Server) *flow {
 }
 
 func (f *flow) run() {
+	defer f.closeSocket()
 	for due, late := f.began, 0; !f.closing.Load(); {
 		due = due.Add(audio.PacketTime)
-		f.readUntil(due)
-		key, waited := f.mixFrame()
-		now := time.Now()
+		f.rest(due)
+		key, now, waited := f.mixFrame()
 		if late++; !waited {
 			late = 0
 		}
@@ -78,34 +86,71 @@ func (f *flow) run() {
 		}
 		f.tick(now, key)
 	}
-	f.readUntil(time.Now().Add(drainWait))
+	time.Sleep(drainWait)
+	f.finish(time.Now())
+}
+
+func (f *flow) rest(until time.Time) {
+	for f.crowded.Load() && time.Until(until) > askAgain {
+		time.Sleep(askAgain)
+		f.pull(time.Now())
+	}
+	time.Sleep(time.Until(until))
+}
+
+// mixFrame fills the frame with what the party is to hear next, and returns when it did.
+func (f *flow) mixFrame() (key *audio.Press, now time.Time, waited bool) {
+	for asked := time.Now(); ; waited = true {
+		if now = asked; waited {
+			time.Sleep(askAgain)
+			now = time.Now()
+		}
+		for _, speaker := range f.line.patch.Load().speakers {
+			speaker.flow.Load().pull(now)
+		}
+		if key, ready := f.mix.Next(&f.frame, now.Sub(asked)); ready {
+			return key, now, waited
+		}
+	}
+}
+
+// pull takes the packets that have come, if the line is at work.
+func (f *flow) pull(now time.Time) {
+	if f == nil {
+		return
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.socket != nil {
+		f.poll(now)
+		f.pulled = true
+	}
+}
+
+func (f *flow) poll(now time.Time) {
+	if now.After(f.polledAt) { // each listener brings its own reading of the clock
+		f.polledAt = now
+	}
+	f.crowded.Store(f.socket.Poll() > crowd)
+}
+
+func (f *flow) finish(now time.Time) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.poll(now)
 	f.ear.finish()
-	f.listen(time.Now())
+	f.listen(now)
 	f.abandon()
 	if f.hasSent {
-		f.sendReport(f.reporter.Goodbye(time.Now()))
+		f.sendReport(f.reporter.Goodbye(now))
 	}
 }
 
-// mixFrame fills the frame with what the party is to hear next.
-func (f *flow) mixFrame() (key *audio.Press, waited bool) {
-	key, ready := f.mix.Next(&f.frame, 0)
-	if ready {
-		return key, false
-	}
-	for asked := time.Now(); !ready; key, ready = f.mix.Next(&f.frame, time.Since(asked)) {
-		f.readUntil(time.Now().Add(askAgain))
-	}
-	return key, true
-}
-
-// readUntil takes packets until the deadline. If that has passed it still takes those that have
-// queued up, so that a late goroutine does not mistake its own delay for their loss.
-func (f *flow) readUntil(deadline time.Time) {
-	if soonest := time.Now().Add(time.Millisecond); deadline.Before(soonest) {
-		deadline = soonest
-	}
-	f.socket.ReadUntil(deadline)
+func (f *flow) closeSocket() {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	f.socket.Close()
+	f.socket = nil
 }
 
 // follow takes up what the conference has last decided.
@@ -126,9 +171,10 @@ func (f *flow) follow(now time.Time) {
 	f.patch = p
 }
 
-func (f *flow) receive(packet []byte, from netip.AddrPort, now time.Time) {
+func (f *flow) receive(packet []byte, from netip.AddrPort, arrived time.Time) {
+	now := f.polledAt
 	if f.follow(now); !audio.IsRTP(packet) {
-		f.receiveReport(report{packet, from, now})
+		f.receiveReport(report{packet, from, arrived})
 		return
 	}
 	in := &f.packet
@@ -139,7 +185,7 @@ func (f *flow) receive(packet []byte, from netip.AddrPort, now time.Time) {
 	f.warned = false
 	f.heardAt.Store(int64(now.Sub(f.opened)) + 1)
 	law := audio.LawOf(in.PayloadType, f.patch.theirs.Codecs)
-	f.reporter.Received(&in.Header, law != "", now)
+	f.reporter.Received(&in.Header, law != "", arrived)
 	if f.patch.mirror {
 		f.mirror(plain, now)
 	}
@@ -169,6 +215,12 @@ func (f *flow) receiveReport(r report) {
 }
 
 func (f *flow) tick(now time.Time, key *audio.Press) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if !f.pulled || now.Sub(f.polledAt) > audio.PacketTime { // or its own delay would be taken for their loss
+		f.poll(now)
+	}
+	f.pulled = false
 	f.follow(now)
 	f.ear.Tick(now.Sub(f.began))
 	f.listen(now)

@@ -17,9 +17,12 @@ func (c *conference) patch() {
 	for _, l := range c.legs {
 		p := patch{name: l.name(), theirs: l.theirs, ourKey: l.author.Key(), up: l.up, signaller: l.peer.Addr()}
 		p.mirror = l.up && c.about.isTest && l.theirs.Loopback != nil
-		for _, listener := range c.legs {
-			if c.hears(listener, l) && listener.line != nil {
-				p.audience = append(p.audience, &listener.line.mix)
+		for _, other := range c.legs {
+			if other.line != nil && c.hears(other, l) {
+				p.audience = append(p.audience, &other.line.mix)
+			}
+			if other.line != nil && c.hears(l, other) {
+				p.speakers = append(p.speakers, other.line)
 			}
 		}
 		if c.tape != nil && l.up && !l.party.ListenOnly && !l.holds() {

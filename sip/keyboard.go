@@ -29,7 +29,7 @@ func (s *Server) Query(id call.Dialog) error {
 	})
 }
 
-// keyboard is our side of a TTY conversation. It belongs to a line's goroutine.
+// keyboard is our side of a TTY conversation. Its flow's lock guards it.
 type keyboard struct {
 	settings TTYSettings
 	typist   *duplex.Typist

@@ -13,8 +13,8 @@ import (
 	"spillway/sip/internal/secure"
 )
 
-// line is a leg's audio, as other goroutines see it. Its own goroutine, in flow.go, reads the socket,
-// decodes and sends, and waits for nothing else: what it learns is left here for the conference.
+// line is a leg's audio, as other goroutines see it. Its own goroutine, in flow.go, keeps its
+// clock and sends, and waits for nothing else. What it learns is left here for the conference.
 type line struct {
 	sockets
 	*news
@@ -25,6 +25,7 @@ type line struct {
 
 	mix     mixer.Mix
 	patch   atomic.Pointer[patch] // nil until its goroutine starts
+	flow    atomic.Pointer[flow]  // the same
 	heardAt atomic.Int64          // the last RTP, as a time since it was opened; 0 for none
 	closing atomic.Bool
 
@@ -42,6 +43,7 @@ type patch struct {
 	signaller netip.Addr
 	up        bool // it has been answered, and is sent audio
 
+	speakers         []*line // those whom it hears
 	audience         []*mixer.Mix
 	typed            *mixer.Mix // also hears what we type
 	ringback, mirror bool
@@ -70,6 +72,7 @@ func (l *leg) newLine(pair sockets) *line {
 	}
 	n.start = func() {
 		f := newFlow(n, c.id, l.party.Role, s)
+		n.flow.Store(f)
 		go n.readReports()
 		go func() {
 			defer close(n.done)

@@ -67,17 +67,20 @@ func (f *flow) sendReport(packet []byte) {
 	if packet == nil {
 		return
 	}
-	conn, to, theirs := f.rtcp, f.destination(), f.patch.theirs
+	to, theirs := f.destination(), f.patch.theirs
 	switch {
 	case theirs.Muxed:
-		conn = f.rtp
 	case to == theirs.Addr:
 		to = theirs.Control
 	default: // through NAT, this is the best guess
 		to = netip.AddrPortFrom(to.Addr(), to.Port()+1)
 	}
-	if f.reaches(to) {
-		_, _ = conn.WriteToUDPAddrPort(f.sealer.SealControl(packet), to) // the next may get through
+	switch {
+	case !f.reaches(to):
+	case theirs.Muxed:
+		f.socket.Write(f.sealer.SealControl(packet), to)
+	default:
+		_, _ = f.rtcp.WriteToUDPAddrPort(f.sealer.SealControl(packet), to) // the next may get through
 	}
 }
 

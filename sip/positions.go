@@ -62,12 +62,14 @@ func (s *Server) watch(ctx context.Context, p Position) {
 	})
 }
 
-// raiseAlarms keeps one for each desk that cannot be reached.
+// raiseAlarms keeps one for each desk that cannot be reached, or will not ring.
 func (s *Server) raiseAlarms() {
 	troubles := map[string]error{}
 	for _, desk := range s.board.Desks() {
 		if desk.Trouble != nil {
 			troubles[desk.Name] = fmt.Errorf("it takes no calls: %w", desk.Trouble)
+		} else if desk.Refusal != nil {
+			troubles[desk.Name] = fmt.Errorf("it answers probes, but has not rung since %w: mend it, and make a call to it", desk.Refusal)
 		}
 	}
 	for name := range s.staffing.Load().ever {

@@ -4,5 +4,5 @@ package datagram
 
 import "net"
 
-// New returns a socket that passes what it reads to take.
-func New(conn *net.UDPConn, take Taker) Socket { return &portable{conn: conn, take: take} }
+// New takes over a connection, and returns a socket that passes what it reads to take.
+func New(conn *net.UDPConn, take Taker) Socket { return newPortable(conn, take) }

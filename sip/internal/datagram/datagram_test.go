@@ -21,15 +21,17 @@ func listen(t *testing.T) (*net.UDPConn, netip.AddrPort) {
 }
 
 func TestBothKindsReadWholeAndInOrderAndCanAnswer(t *testing.T) {
-	for name, open := range map[string]func(*net.UDPConn, Taker) Socket{
-		"native": New, "portable": func(conn *net.UDPConn, take Taker) Socket { return &portable{conn: conn, take: take} },
-	} {
+	for name, open := range map[string]func(*net.UDPConn, Taker) Socket{"native": New, "portable": newPortable} {
 		t.Run(name, func(t *testing.T) {
 			near, nearAddr := listen(t)
 			far, farAddr := listen(t)
 			var got, want []string
 			var s Socket
-			s = open(near, func(p []byte, from netip.AddrPort, _ time.Time) {
+			began := time.Now()
+			s = open(near, func(p []byte, from netip.AddrPort, arrived time.Time) {
+				if arrived.Before(began.Add(-time.Millisecond)) || arrived.After(time.Now()) {
+					t.Errorf("it came %v after the test began", arrived.Sub(began))
+				}
 				got = append(got, fmt.Sprint(from, string(p)))
 				s.Write([]byte("heard"), from)
 			})
@@ -41,7 +43,7 @@ func TestBothKindsReadWholeAndInOrderAndCanAnswer(t *testing.T) {
 			}
 			patience := time.Now().Add(30 * time.Second)
 			for len(got) < len(want) && time.Now().Before(patience) {
-				s.ReadUntil(time.Now().Add(5 * time.Millisecond))
+				s.Poll()
 			}
 			if !slices.Equal(got, want) {
 				t.Errorf("got %q", got)
@@ -51,6 +53,12 @@ func TestBothKindsReadWholeAndInOrderAndCanAnswer(t *testing.T) {
 			if n, from, err := far.ReadFromUDPAddrPort(buf); string(buf[:n]) != "heard" || from != nearAddr {
 				t.Errorf("the answer is %q from %v: %v", buf[:n], from, err)
 			}
+			s.Close()
+			again, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(nearAddr))
+			if err != nil {
+				t.Fatal("the port is still held: ", err)
+			}
+			again.Close()
 		})
 	}
 }

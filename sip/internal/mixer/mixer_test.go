@@ -202,3 +202,17 @@ func FuzzMix(f *testing.F) {
 		}
 	})
 }
+
+func TestSpeechLosesOnlyItsPauses(t *testing.T) {
+	stall := func(i int) time.Duration { return time.Duration(max(0, 200-20*((i+990)%1000))) * ms }
+	phrase := slices.Concat(slices.Repeat([]int16{3000, -3000}, audio.SampleRate/2), make([]int16, 800))
+	speech := append(slices.Repeat(phrase, 4), slices.Repeat([]int16{2000}, 160)...)
+	heard, times := listen(cut(speech, 160, stall), 6*time.Second)
+	if delay := times[slices.Index(heard, 2000)/160] - 4400*ms; delay > audio.PacketTime {
+		t.Errorf("the delay is still %v", delay)
+	}
+	isSilence := func(s int16) bool { return s == 0 }
+	if heard, speech = slices.DeleteFunc(heard, isSilence), slices.DeleteFunc(speech, isSilence); len(heard) != len(speech) {
+		t.Errorf("%d of %d samples were heard", len(heard), len(speech))
+	}
+}

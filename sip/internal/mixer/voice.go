@@ -22,6 +22,8 @@ const (
 	leap = audio.SampleRate / 2
 	// window is the frames for which audio must lie unused before it counts as mere delay.
 	window = 25
+	// breath is the frames within which speech always pauses.
+	breath = 75
 )
 
 var quiet = audio.Power(-48)
@@ -45,6 +47,7 @@ type voice struct {
 
 	frames, least int // in this window, and the least that was left over after any of them
 	surplus       int
+	unbroken      int // frames since the last pause
 	calm          int // frames with a surplus and no TTY tone, since one was dropped
 }
 
@@ -122,12 +125,16 @@ func (v *voice) next(frame *Frame) {
 	}
 	power := v.take(frame)
 	// A pause between words is 15 dB below them, however noisy the line. A TTY's tones never are.
-	for v.surplus >= len(frame) && v.whole() >= len(frame) && power < max(quiet, v.peak/32) {
+	pause := max(quiet, v.peak/32)
+	if v.unbroken++; power < pause {
+		v.unbroken = 0
+	}
+	for v.surplus >= len(frame) && v.whole() >= len(frame) && power < pause {
 		v.surplus -= len(frame)
 		power = v.take(frame)
 	}
 	// An engine or a siren never pauses, and then a little is cut from it at a time.
-	if v.calm++; v.surplus < len(frame) || duplex.IsTone(frame[:]) {
+	if v.calm++; v.surplus < len(frame) || v.unbroken < breath || duplex.IsTone(frame[:]) {
 		v.calm = 0
 	}
 	if v.calm >= window || v.calm >= window/5 && v.surplus >= 2*len(frame) {

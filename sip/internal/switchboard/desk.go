@@ -23,6 +23,7 @@ type desk struct {
 	busyUntil time.Time
 	trouble   error
 	failedAt  time.Time
+	refusal   error // of its last call, which no probe outweighs
 }
 
 // Capacity is a desk, and how many calls it takes at once.
@@ -83,12 +84,15 @@ func (l *Line) release() {
 func (b *Board) Alerting(l *Line, answered bool) {
 	defer b.change()()
 	l.alive, l.answered, l.desk.trouble, l.desk.busyUntil = true, l.answered || answered, nil, time.Time{}
-	l.desk.activeAt = b.now()
+	l.desk.activeAt, l.desk.refusal = b.now(), nil
 	b.waiting = slices.DeleteFunc(b.waiting, func(t *Ticket) bool { return answered && t == l.ticket })
 }
 
 // ErrSilent is the trouble of a desk that says nothing at all.
 var ErrSilent = errors.New("it does not answer signalling")
+
+// ErrRefused begins the trouble of a desk that is there, and will not ring.
+var ErrRefused = errors.New("it refused")
 
 // isProved reports whether a desk's other calls show that it is there, whatever the trouble of one.
 // Only those that it has answered are watched closely enough to outweigh silence.
@@ -108,7 +112,9 @@ func (b *Board) Free(l *Line, busy bool, trouble error) {
 	case busy || trouble != nil && d.isProved(trouble):
 		d.trouble, d.busyUntil = nil, now.Add(busyRest)
 	case trouble != nil:
-		d.trouble, d.failedAt = trouble, now
+		if d.trouble, d.failedAt = trouble, now; errors.Is(trouble, ErrRefused) {
+			d.refusal = trouble
+		}
 	}
 }
 
@@ -133,6 +139,7 @@ type Status struct {
 	Calls    int       `json:"calls"`                     // that it has answered
 	ActiveAt time.Time `json:"last_activity_at,omitzero"` // when it last rang, answered or hung up
 	Trouble  error     `json:"-"`
+	Refusal  error     `json:"-"` // it stands until the desk next rings
 }
 
 // Desks returns how each desk stands.
@@ -141,7 +148,7 @@ func (b *Board) Desks() []Status {
 	defer b.mu.Unlock()
 	all := make([]Status, len(b.desks))
 	for i, d := range b.desks {
-		s := Status{Name: d.name, State: "idle", ActiveAt: d.activeAt.UTC(), Trouble: d.trouble}
+		s := Status{Name: d.name, State: "idle", ActiveAt: d.activeAt.UTC(), Trouble: d.trouble, Refusal: d.refusal}
 		for _, l := range d.lines {
 			if l.answered {
 				s.Calls++

@@ -145,3 +145,16 @@ func TestOneFailureDoesNotCostTheQueue(t *testing.T) {
 	r.Free(r.lines["cP"], false, ErrSilent)
 	r.expect("b: no position can be rea", "c: no position can be rea") // and a, which rings there, goes on
 }
+
+func TestARefusalOutlastsProbesUntilTheDeskRings(t *testing.T) {
+	r := newRoom(t, Rules{RingAll: true, RingTime: time.Hour, Limit: 1, MaxWait: time.Hour}, "1")
+	r.call("a")
+	r.Free(r.lines["a1"], false, ErrRefused)
+	if r.Probed("1", nil); r.Desks()[0].Trouble != nil || r.Desks()[0].Refusal == nil {
+		t.Errorf("after a probe it is %+v", r.Desks()[0])
+	}
+	r.call("b")
+	if r.Alerting(r.lines["b1"], false); r.Desks()[0].Refusal != nil {
+		t.Errorf("while it rings it is %+v", r.Desks()[0])
+	}
+}
