@@ -99,3 +99,13 @@ func TestFileIsNoSerialPort(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+func TestAPortInUseIsRefusedEvenToRoot(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "ttyUSB0")
+	far := plugIn(t, path)
+	keep(t, path).await(t, "opened")
+	if got := keep(t, path).await(t, "failed "); !strings.Contains(got, "is in use") {
+		t.Errorf("the second gets %q", got)
+	}
+	checkEcho(t, far)
+}

@@ -3,6 +3,7 @@
 package drivers
 
 import (
+	"errors"
 	"os"
 
 	"go.bug.st/serial"
@@ -18,6 +19,11 @@ func (p Port) openSerial() (closableConn, error) {
 	if err != nil {
 		return nil, p.explain(err)
 	}
+	t := tty{file}
+	if !t.claim() {
+		file.Close()
+		return nil, p.explain(unix.EBUSY)
+	}
 	port, err := serial.Open(p.Address.target, p.mode())
 	if err == nil {
 		err = port.Close()
@@ -26,7 +32,6 @@ func (p Port) openSerial() (closableConn, error) {
 		file.Close()
 		return nil, p.explain(err)
 	}
-	t := tty{file}
 	t.ioctl(unix.TIOCEXCL) // a second reader would take bytes out of our frames
 	return &timedConn{deadliner: t, baud: p.Baud}, nil
 }
@@ -36,6 +41,15 @@ type tty struct{ *os.File }
 func (t tty) Close() error {
 	t.ioctl(unix.TIOCNXCL)
 	return t.File.Close()
+}
+
+// claim reports false if another Spillway has the port. TIOCEXCL does not keep root out, as a technician's probe often is.
+func (t tty) claim() (free bool) {
+	raw, err := t.SyscallConn()
+	if err == nil {
+		_ = raw.Control(func(fd uintptr) { err = unix.Flock(int(fd), unix.LOCK_EX|unix.LOCK_NB) })
+	}
+	return !errors.Is(err, unix.EWOULDBLOCK)
 }
 
 // ioctl is for requests that a port can do without.

@@ -46,6 +46,9 @@ func OpenReader(dir string) (*Reader, error) {
 	} else if !isDamage(err) {
 		err = fmt.Errorf("%w: run this as the daemon's user", err)
 	}
+	if isDamage(err) {
+		err = fmt.Errorf("%w: it is damaged; restore a backup, or start the daemon, which sets it aside and saves what it can", err)
+	}
 	if err != nil {
 		_ = r.Close()
 		return nil, fmt.Errorf("%s: %w", path, err)

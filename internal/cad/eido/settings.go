@@ -66,7 +66,7 @@ func isLoopback(host string) bool {
 func (s *Settings) Open(site cad.Site) (cad.Output, error) {
 	listener, err := net.Listen("tcp", s.Listen)
 	if err != nil {
-		return nil, err
+		return nil, fmt.Errorf("%w: set listen to an address of this machine and a free port", err)
 	}
 	scheme := "ws://"
 	if s.TLS != nil {
