@@ -89,7 +89,7 @@ func (e *ear) news(now time.Time) (typing call.Typing, typed bool) {
 	for _, turn := range e.decoder.Changes() {
 		isOpening := turn.Index == 0 && e.opening != "" && strings.HasPrefix(turn.Text, strings.ToUpper(e.opening))
 		typing.IsText = typing.IsText || isOpening && e.from == call.RoleCaller
-		ago := time.Duration(e.samples-turn.Start) * (time.Second / tty.SampleRate)
+		ago := time.Duration(e.samples-turn.StartSample) * (time.Second / tty.SampleRate)
 		typing.Messages = append(typing.Messages, call.Message{
 			At: now.Add(-ago).UTC().Round(time.Millisecond), From: e.from, Via: call.TTY,
 			Turn: e.firstTurn + turn.Index, Text: turn.Text, Alternate: turn.Alternate,

@@ -4,8 +4,8 @@ package tty
 type Turn struct {
 	// Index counts turns from 0. A revised turn keeps its Index.
 	Index int
-	// Start is the number of samples, written or lost, before the turn's first character.
-	Start int64
+	// StartSample is the number of samples, written or lost, before the turn's first character.
+	StartSample int64
 	// Text has no outer white space, and may become empty after backspaces.
 	// U+FFFD stands where something was sent, or may have been, but could not be read.
 	Text string

@@ -70,8 +70,8 @@ func TestStartAndLevel(t *testing.T) {
 	if len(l.turns) != 1 {
 		t.Fatalf("read %q", l.text())
 	}
-	if turn := l.turns[0]; math.Abs(float64(turn.Start-3602*tty.SampleRate)) > 16 || turn.LevelDBm0 != -23 {
-		t.Errorf("start %d and level %d, want %d and -23", turn.Start, turn.LevelDBm0, 3602*tty.SampleRate)
+	if turn := l.turns[0]; math.Abs(float64(turn.StartSample-3602*tty.SampleRate)) > 16 || turn.LevelDBm0 != -23 {
+		t.Errorf("start %d and level %d, want %d and -23", turn.StartSample, turn.LevelDBm0, 3602*tty.SampleRate)
 	}
 }
 
@@ -176,7 +176,7 @@ func FuzzDecoder(f *testing.F) {
 		l.collect()
 		for i, turn := range l.turns {
 			if turn.Text != strings.TrimSpace(turn.Text) || utf8.RuneCountInString(turn.Text) > 256 || !utf8.ValidString(turn.Text) ||
-				turn.Alternate != "" && turn.Alternate == turn.Text || i > 0 && turn.Start < l.turns[i-1].Start {
+				turn.Alternate != "" && turn.Alternate == turn.Text || i > 0 && turn.StartSample < l.turns[i-1].StartSample {
 				t.Errorf("turn %d of %+v", i, l.turns)
 			}
 		}

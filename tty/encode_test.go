@@ -45,7 +45,7 @@ func TestEncodeTiming(t *testing.T) {
 			t.Errorf("%q: %d samples, want %d", text, got, want)
 		}
 	}
-	if start := decode(floats(tty.Encode("A"))).turns[0].Start / ms; start < 149+frame || start > 151+frame {
+	if start := decode(floats(tty.Encode("A"))).turns[0].StartSample / ms; start < 149+frame || start > 151+frame {
 		t.Errorf("the first letter is at %d ms, want it after the lead and LTRS", start)
 	}
 }

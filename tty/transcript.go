@@ -72,8 +72,8 @@ func (t *transcript) add(s symbol) {
 	if first := t.turns[0].from; t.count-first == heldSymbols {
 		t.settle()
 	}
-	if last := &t.turns[len(t.turns)-1]; last.Start < 0 && s.asCode < never && s.code.prints() {
-		last.Start = max(0, s.start*tickSamples-filterDelay-t.padding)
+	if last := &t.turns[len(t.turns)-1]; last.StartSample < 0 && s.asCode < never && s.code.prints() {
+		last.StartSample = max(0, s.start*tickSamples-filterDelay-t.padding)
 		last.LevelDBm0 = s.levelDBm0
 	}
 
@@ -101,7 +101,7 @@ func (t *transcript) opensTurn(s *symbol) bool {
 	t.text = t.render(t.text, last, &t.shifter.paths.best().reading)
 	words := bytes.TrimRight(t.text, " \n")
 	if len(words) == 0 {
-		return t.turns[last].Start >= 0 && t.pause >= pauseBetweenWords
+		return t.turns[last].StartSample >= 0 && t.pause >= pauseBetweenWords
 	}
 	word := string(words[bytes.LastIndexAny(words, " \n.,?!")+1:])
 	over := word == "GA" || word == "SK" || word == "SKSK"
@@ -124,9 +124,9 @@ func (t *transcript) open() {
 	if len(t.turns) == heldTurns {
 		t.settle()
 	}
-	next := heldTurn{Turn: Turn{Start: -1}, from: t.count}
+	next := heldTurn{Turn: Turn{StartSample: -1}, from: t.count}
 	if n := len(t.turns); n > 0 {
-		if next.Index = t.turns[n-1].Index; t.turns[n-1].Start >= 0 { // white space alone is no turn
+		if next.Index = t.turns[n-1].Index; t.turns[n-1].StartSample >= 0 { // white space alone is no turn
 			next.Index++
 		}
 	}
@@ -177,7 +177,7 @@ func (t *transcript) revise(i int) bool {
 	}
 
 	turn := &t.turns[i]
-	if turn.Start < 0 || turn.reported && turn.Text == string(text) && turn.Alternate == string(alternate) {
+	if turn.StartSample < 0 || turn.reported && turn.Text == string(text) && turn.Alternate == string(alternate) {
 		return false
 	}
 	turn.Text, turn.Alternate, turn.reported = string(text), string(alternate), true

@@ -1,14 +1,18 @@
 package load
 
 import (
+	"bufio"
 	"encoding/binary"
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
+	"net"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/zaf/g711"
@@ -90,4 +94,35 @@ func TestDesksLeaveARealCallerToAPerson(t *testing.T) {
 	if !strings.HasPrefix(got, "SIP/2.0 486 ") {
 		t.Errorf("got %q", got)
 	}
+}
+
+func TestARequestIsSentAgainUntilItIsAnswered(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		near, far := net.Pipe()
+		r, began, buf := &resender{Conn: near}, time.Now(), make([]byte, 64)
+		go func() {
+			_, _ = io.WriteString(r, "BYE sip:psap.example SIP/2.0\r\n")
+			_, _ = r.Read(make([]byte, 64))
+		}()
+		for _, want := range []time.Duration{0, resendAfter, 3 * resendAfter} {
+			if _, err := far.Read(buf); err != nil || time.Since(began) != want {
+				t.Fatalf("it came after %v, not %v: %v", time.Since(began), want, err)
+			}
+		}
+		_, _ = io.WriteString(far, "SIP/2.0 200 OK\r\n")
+		_ = far.SetReadDeadline(time.Now().Add(time.Minute))
+		if _, err := far.Read(buf); err == nil {
+			t.Error("it came again after its answer")
+		}
+	})
+}
+
+func FuzzMessage(f *testing.F) {
+	f.Add("INVITE sip:desk@127.0.0.1 SIP/2.0\r\nTo: <sip:desk@127.0.0.1>\r\nContent-Length: 20\r\n\r\n\nm=audio 9 RTP/AVP 0")
+	f.Fuzz(func(t *testing.T, stream string) {
+		m, err := readMessage(bufio.NewReader(strings.NewReader(stream)))
+		if m.audioPort(); err == nil && (!strings.Contains(stream, string(m)) || message(m.accept("", "")).status() != 200) {
+			t.Errorf("it was read as %q", m)
+		}
+	})
 }

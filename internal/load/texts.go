@@ -2,6 +2,7 @@ package load
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net"
 	"strings"
@@ -34,12 +35,21 @@ func (r *run) text(ctx context.Context, n int) outcome {
 		err = session.Say(said[len(said)-1])
 		sleep(ctx, min(left, textGap))
 	}
-	o.text, o.err = strings.Join(said, " "), cause(err)
+	if o.text, o.err = strings.Join(said, " "), cause(err); err != nil && strings.Contains(err.Error(), "481") {
+		o.err = errors.New("the server closed the session, as it does when no one is signed on for texts: test texts with sip.answer: auto")
+	}
 	return o
 }
 
 func (r *run) openText(number string) (*sim.TextSession, error) {
-	caller, err := sim.NewCaller(r.SIP.Network, r.SIP.Addr.String(), "+1"+number)
+	conn, err := net.DialTimeout(r.SIP.Network, r.SIP.Addr.String(), answerWait)
+	if err != nil {
+		return nil, err
+	}
+	if r.SIP.Network == "udp" {
+		conn = &resender{Conn: conn}
+	}
+	caller, err := sim.CallerOn(conn, r.SIP.Network, "+1"+number)
 	if err != nil {
 		return nil, err
 	}

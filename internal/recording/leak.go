@@ -19,10 +19,10 @@ const (
 func withoutLeaks(turns []Turn) (kept []Turn) {
 	from, to := 0, 0
 	for _, t := range turns {
-		for turns[from].Start < t.Start-leakSamples {
+		for turns[from].StartSample < t.StartSample-leakSamples {
 			from++
 		}
-		for to < len(turns) && turns[to].Start <= t.Start+leakSamples {
+		for to < len(turns) && turns[to].StartSample <= t.StartSample+leakSamples {
 			to++
 		}
 		if !slices.ContainsFunc(turns[from:to], t.leaksFrom) {

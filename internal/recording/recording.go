@@ -61,7 +61,7 @@ func Read(r io.Reader) (Conversation, error) {
 			}
 		}
 	}
-	slices.SortStableFunc(c.Turns, func(a, b Turn) int { return cmp.Compare(a.Start, b.Start) })
+	slices.SortStableFunc(c.Turns, func(a, b Turn) int { return cmp.Compare(a.StartSample, b.StartSample) })
 	c.Turns = withoutLeaks(c.Turns)
 	return c, err
 }
