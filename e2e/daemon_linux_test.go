@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -38,6 +39,10 @@ func TestMain(m *testing.M) {
 	binary = filepath.Join(dir, "spillway")
 	build := exec.Command("go", "build", "-o", binary, "../cmd/spillway")
 	build.Env = append(os.Environ(), "CGO_ENABLED=0")
+	if info, ok := debug.ReadBuildInfo(); ok && slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		build.Args, build.Env = slices.Insert(build.Args, 2, "-race"), nil // so that it is the daemon's races that are found
+		_ = os.Setenv("GORACE", "halt_on_error=1 atexit_sleep_ms=0")
+	}
 	if out, err := build.CombinedOutput(); err != nil {
 		panic(fmt.Sprintf("%v: %s", err, out))
 	}

@@ -3,6 +3,7 @@ package e2e
 import (
 	"fmt"
 	"io"
+	"math"
 	"net"
 	"net/http"
 	"regexp"
@@ -89,9 +90,10 @@ func (d loaded) mixedCalls(units int) {
 	}
 	ringing, err := net.ListenUDP("udp", net.UDPAddrFromAddrPort(d.desks))
 	must(d, err)
-	d.Cleanup(func() { ringing.Close() })
+	defer ringing.Close()
 	go ringsForEver(ringing)
 	d.mishaps(4 * units)
+	time.Sleep(time.Second) // for the desk to confirm the last CANCELs
 }
 
 // ringsForEver is a desk that no one answers.
@@ -129,22 +131,31 @@ func TestMixedCallsLeaveNothingBehind(t *testing.T) {
 	d.returnsTo(before)
 }
 
-// BenchmarkLeak makes 20,000 mixed calls, and rests for longer than SIP's transactions last. Then it asks for
-// metrics until their garbage brings on three collections, since one does not free all.
+// restingHeap waits for longer than SIP's transactions last. Then it asks for metrics until their garbage
+// brings on three collections, since one does not free all, and returns the least megabytes that it saw.
+func (d loaded) restingHeap() float64 {
+	time.Sleep(45 * time.Second)
+	least := math.Inf(1)
+	for last := d.gauge("go_gc_duration_seconds_count"); d.gauge("go_gc_duration_seconds_count") < last+3; {
+		least = min(least, d.gauge("go_memstats_heap_alloc_bytes")/(1<<20))
+	}
+	return least
+}
+
+// BenchmarkLeak makes 20,000 mixed calls. The first half fill the caches, and the second must add nothing.
 func BenchmarkLeak(b *testing.B) {
 	for b.Loop() {
 		d := startLoaded(b, "", "calls: {cdr_wait: 1s}")
-		heap := func() float64 { return d.gauge("go_memstats_heap_alloc_bytes") / (1 << 20) }
-		before, heapBefore := d.holdings(), heap()
-		d.mixedCalls(1000)
-		time.Sleep(45 * time.Second)
-		for last := d.gauge("go_gc_duration_seconds_count"); d.gauge("go_gc_duration_seconds_count") < last+3; {
-			time.Sleep(time.Millisecond)
+		before, heaps := d.holdings(), []float64{d.restingHeap()}
+		for range 2 {
+			d.mixedCalls(500)
+			heaps = append(heaps, d.restingHeap())
 		}
-		heapAfter, after := heap(), d.returnsTo(before)
-		b.Logf("before: %+v, heap %.1f MB; after: %+v, heap %.1f MB", before, heapBefore, after, heapAfter)
+		b.Logf("before: %+v; after: %+v; the heap in MB: %.1f", before, d.returnsTo(before), heaps)
+		if heaps[2] > heaps[1]+1 {
+			b.Error("the heap goes on growing")
+		}
 		b.ReportMetric(0, "ns/op")
-		b.ReportMetric(heapAfter-heapBefore, "heap-growth-MB")
 		b.ReportMetric(d.peakMegabytes(), "peak-MB")
 	}
 }

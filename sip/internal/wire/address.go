@@ -30,9 +30,11 @@ func ParseAddress(value string) Address {
 	if !closed {
 		uri, params, _ = strings.Cut(uri, ";")
 	}
-	name := strings.NewReplacer(`\"`, `"`, `\\`, `\`, `"`, "").Replace(value[:open])
+	name := unquoter.Replace(value[:open])
 	return Address{Name: strings.TrimSpace(name), URI: strings.TrimSpace(uri), params: params}
 }
+
+var unquoter = strings.NewReplacer(`\"`, `"`, `\\`, `\`, `"`, "")
 
 // Param returns the value of a parameter.
 func (a Address) Param(name string) string {
