@@ -1,6 +1,7 @@
 package drivers
 
 import (
+	"cmp"
 	"context"
 	"net"
 	"slices"
@@ -64,18 +65,25 @@ func listen(ctx context.Context, address string, h Handler) error {
 	}
 }
 
-// makeRoom drops the guest that has been silent longest, if the port is full.
+// makeRoom drops a guest if the port is full: of the host that has most, the one that has been silent
+// longest. Equipment may be quiet for hours, and another host's noise must not displace it.
 func makeRoom(guests []*guest) []*guest {
 	guests = slices.DeleteFunc(guests, func(g *guest) bool { return g.gone.Load() })
 	if len(guests) < maxGuests {
 		return guests
 	}
-	quietest := 0
-	for i, g := range guests {
-		if g.heard.Load() < guests[quietest].heard.Load() {
-			quietest = i
-		}
+	held := map[string]int{}
+	for _, g := range guests {
+		held[g.host()]++
 	}
-	guests[quietest].evict()
-	return slices.Delete(guests, quietest, quietest+1)
+	leaver := slices.MinFunc(guests, func(a, b *guest) int {
+		return cmp.Or(held[b.host()]-held[a.host()], cmp.Compare(a.heard.Load(), b.heard.Load()))
+	})
+	leaver.evict()
+	return slices.DeleteFunc(guests, func(g *guest) bool { return g == leaver })
+}
+
+func (g *guest) host() string {
+	host, _, _ := net.SplitHostPort(g.peer) // it is a socket's address
+	return host
 }

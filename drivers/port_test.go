@@ -153,3 +153,17 @@ func FuzzParseAddress(f *testing.F) {
 		}
 	})
 }
+
+func TestNoisyGuestsCannotCrowdOutAnotherHost(t *testing.T) {
+	var guests []*guest
+	for n := range 3 * maxGuests {
+		g := &guest{timedConn: timedConn{peer: "192.0.2.2:5000"}, evict: func() {}}
+		if g.heard.Store(int64(n + 1)); n == 0 {
+			g.peer, g.evict = "192.0.2.1:5000", func() { t.Error("the equipment was put out") }
+		}
+		guests = append(makeRoom(guests), g)
+	}
+	if len(guests) != maxGuests {
+		t.Errorf("there are %d guests", len(guests))
+	}
+}
