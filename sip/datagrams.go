@@ -2,6 +2,7 @@ package sip
 
 import (
 	"errors"
+	"hash/maphash"
 	"net"
 	"net/netip"
 	"slices"
@@ -25,6 +26,8 @@ type datagrams struct {
 	conn    *net.UDPConn
 	intake  chan screened
 	room    *semaphore.Weighted
+	queued  sync.Map // the fingerprints of those in the intake, whose retransmissions are no flood
+	seed    maphash.Seed
 	reading chan struct{} // closed at sipgo's first read, after which it can send from the socket
 	read    func()
 }
@@ -32,16 +35,21 @@ type datagrams struct {
 // screened is a datagram that waits for sipgo.
 type screened struct {
 	wire.Glance
-	raw  []byte
+	fingerprint
+	raw []byte
+	at  time.Time
+}
+
+type fingerprint struct {
 	from netip.AddrPort
-	at   time.Time
+	sum  uint64
 }
 
 func (s *Server) newDatagrams(conn *net.UDPConn) *datagrams {
 	_ = conn.SetReadBuffer(4 << 20) // room for a burst of calls; the system may allow less
 	d := &datagrams{
 		PacketConn: conn, server: s, conn: conn, intake: make(chan screened, intakeLength), room: semaphore.NewWeighted(intakeBytes),
-		reading: make(chan struct{}),
+		reading: make(chan struct{}), seed: maphash.MakeSeed(),
 	}
 	d.read = sync.OnceFunc(func() { close(d.reading) })
 	s.loops.Go(d.receive)
@@ -49,7 +57,7 @@ func (s *Server) newDatagrams(conn *net.UDPConn) *datagrams {
 }
 
 func (d *datagrams) receive() {
-	for s, buf := d.server, make([]byte, maxDatagram); ; {
+	for buf := make([]byte, maxDatagram); ; {
 		n, from, err := d.conn.ReadFromUDPAddrPort(buf)
 		if errors.Is(err, net.ErrClosed) {
 			return
@@ -58,12 +66,20 @@ func (d *datagrams) receive() {
 			time.Sleep(time.Millisecond)
 			continue
 		}
-		from = netip.AddrPortFrom(from.Addr().Unmap(), from.Port())
-		if g, passes := s.screen(buf[:n], from, d.replyTo(from)); passes && d.room.Acquire(s.closed, int64(n)) == nil {
-			select {
-			case d.intake <- screened{g, slices.Clone(buf[:n]), from, time.Now()}:
-			case <-s.closed.Done():
-			}
+		d.take(buf[:n], netip.AddrPortFrom(from.Addr().Unmap(), from.Port()))
+	}
+}
+
+func (d *datagrams) take(raw []byte, from netip.AddrPort) {
+	s, mark := d.server, fingerprint{from, maphash.Bytes(d.seed, raw)}
+	if _, isRepeat := d.queued.Load(mark); isRepeat {
+		return
+	}
+	if g, passes := s.screen(raw, from, d.replyTo(from)); passes && d.room.Acquire(s.closed, int64(len(raw))) == nil {
+		d.queued.Store(mark, nil)
+		select {
+		case d.intake <- screened{g, mark, slices.Clone(raw), time.Now()}:
+		case <-s.closed.Done():
 		}
 	}
 }
@@ -76,6 +92,7 @@ func (d *datagrams) ReadFrom(p []byte) (int, net.Addr, error) {
 	for d.read(); ; {
 		select {
 		case m := <-d.intake:
+			d.queued.Delete(m.fingerprint)
 			if d.room.Release(int64(len(m.raw))); d.server.shedsLate(m.Glance, m.from.Addr(), m.at, d.replyTo(m.from)) {
 				continue
 			}

@@ -21,8 +21,8 @@ func (s *Server) sheds(g wire.Glance, host netip.Addr, reply func([]byte)) bool 
 	if s.knows(dialogKey{g.CallID, g.TheirTag}) {
 		return false
 	}
-	now, isCall := time.Now(), g.Method == string(sipgo.INVITE)
-	switch s.rations.Ask(host, g.Method, now) {
+	isCall := g.Method == string(sipgo.INVITE)
+	switch s.rations.Ask(host, g.Method, time.Now()) {
 	case ration.Take:
 		return false
 	case ration.Sample:
@@ -31,7 +31,7 @@ func (s *Server) sheds(g wire.Glance, host netip.Addr, reply func([]byte)) bool 
 		}
 	case ration.Onset:
 		if s.raiseFloodAlarm(); isCall {
-			s.shedBurst(host, now.Add(-ration.Spell))
+			s.shedBurst(host)
 		}
 	case ration.Refuse:
 	case ration.Drop:
@@ -43,7 +43,7 @@ func (s *Server) sheds(g wire.Glance, host netip.Addr, reply func([]byte)) bool 
 
 // shedsLate is sheds for a message that has waited, and whose host has been found to flood meanwhile.
 func (s *Server) shedsLate(g wire.Glance, host netip.Addr, arrived time.Time, reply func([]byte)) bool {
-	if !s.rations.Onset(host, g.Method).After(arrived) || s.knows(dialogKey{g.CallID, g.TheirTag}) {
+	if _, onset := s.rations.Times(host, g.Method); !onset.After(arrived) || s.knows(dialogKey{g.CallID, g.TheirTag}) {
 		return false
 	}
 	turnAway(g, reply)
@@ -88,9 +88,10 @@ func (s *Server) unconfirmedFrom(host netip.Addr) (legs []*leg) {
 
 // shedBurst refuses the calls with which a flood began or, if they have been answered, cuts short the
 // wait for their ACKs. Those that were waiting before it keep their places.
-func (s *Server) shedBurst(host netip.Addr, began time.Time) {
+func (s *Server) shedBurst(host netip.Addr) {
+	began, _ := s.rations.Times(host, string(sipgo.INVITE))
 	for i, l := range s.unconfirmedFrom(host) {
-		if i >= s.floodShare() && l.arrived.After(began) && !l.shed.Swap(true) {
+		if i >= s.floodShare() && !l.arrived.Before(began) && !l.shed.Swap(true) {
 			l.ifRinging(func() { l.refuse(sipgo.StatusServiceUnavailable, floodReason) })
 		}
 	}

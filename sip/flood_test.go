@@ -2,6 +2,7 @@ package sip
 
 import (
 	"fmt"
+	"hash/maphash"
 	"log/slog"
 	"net"
 	"net/netip"
@@ -9,6 +10,8 @@ import (
 	"testing"
 	"testing/synctest"
 	"time"
+
+	"golang.org/x/sync/semaphore"
 
 	"spillway/internal/call"
 	"spillway/sip/internal/ration"
@@ -118,6 +121,26 @@ func TestAnsweredCallsOfAFloodAreNotAwaitedForLong(t *testing.T) {
 	if l.line.heardAt.Store(1); l.patience() != ordinary {
 		t.Errorf("with audio, it is awaited for only %v", l.patience())
 	}
+}
+
+func TestRetransmissionsOfWhatWaitsAreNoFlood(t *testing.T) {
+	s := &Server{out: &rawCounter{}, directory: newDirectory(), mark: "@ours", closed: t.Context()}
+	d := &datagrams{server: s, intake: make(chan screened, intakeLength), room: semaphore.NewWeighted(intakeBytes), seed: maphash.MakeSeed()}
+	for n := range 3 * ration.Burst {
+		d.take(fmt.Appendf(nil, "INVITE sip:%d@psap.example SIP/2.0\r\n\r\n", n%ration.Burst), netip.MustParseAddrPort("192.0.2.1:5060"))
+	}
+	if flood := s.rations.Flood(time.Now()); flood != nil || len(d.intake) != ration.Burst {
+		t.Errorf("%d are waiting, under %v", len(d.intake), flood)
+	}
+}
+
+func TestACallIsAnsweredThoughTheDiskHangs(t *testing.T) {
+	t.Parallel()
+	b := newBench(t, "udp", nil)
+	b.mu.Lock()
+	b.sync = func() { <-t.Context().Done() }
+	b.mu.Unlock()
+	b.must(b.caller().Dial())
 }
 
 func TestACallIsStoredBeforeItIsAnswered(t *testing.T) {

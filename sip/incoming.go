@@ -165,8 +165,8 @@ func (l *leg) answer(parts ...body.Part) {
 		l.timers.wait.set(&l.conf.mailbox, 4*sipgo.T1, func() { l.answer(parts...) })
 		return
 	}
-	if l.timers.wait.stop(); l.isFirst { // once answered it can go nowhere else, so a crash must not lose it
-		l.server.out.Sync()
+	if l.timers.wait.stop(); l.isFirst {
+		l.server.awaitStored()
 	}
 	l.answering.Lock()
 	cancelled := l.cancelled.Load()
@@ -182,6 +182,18 @@ func (l *leg) answer(parts ...body.Part) {
 	if old := l.replaced; old != nil && !old.gone.Load() {
 		l.desk = old.handOverDesk()
 		old.dismiss()
+	}
+}
+
+// awaitStored comes before a call's 200. Once answered it can go to no other server, so a crash must not
+// lose it. But a call taker is already speaking, and a slow disk must not cost the caller that.
+func (s *Server) awaitStored() {
+	const patience = 500 * time.Millisecond
+	stored := make(chan struct{})
+	s.start(func() { s.out.Sync(); close(stored) })
+	select {
+	case <-stored:
+	case <-time.After(patience):
 	}
 }
 

@@ -27,6 +27,7 @@ type stream struct {
 	path     wire.Path
 	release  func()
 	splitter wire.Splitter
+	split    [][]byte // admitted one at a time, so that a flood finds the earlier ones made into calls
 	ready    []byte
 	deadline time.Time // for the first message
 	err      error
@@ -50,13 +51,15 @@ func (c *stream) Read(p []byte) (int, error) {
 func (c *stream) await(scratch []byte) error {
 	reply := func(p []byte) { _, _ = c.Write(p) } // a failure shows in the next read
 	for len(c.ready) == 0 {
+		if c.ready = nil; len(c.split) > 0 {
+			c.ready, c.deadline = c.server.admit(c.split[0], c.path, reply), time.Time{}
+			c.split[0], c.split = nil, c.split[1:]
+			continue
+		}
 		if c.err != nil {
 			return c.err
 		}
-		c.ready = nil
-		for _, raw := range c.next(scratch) {
-			c.ready, c.deadline = append(c.ready, c.server.admit(raw, c.path, reply)...), time.Time{}
-		}
+		c.split = c.next(scratch)
 		if c.splitter.Pings > 0 {
 			c.splitter.Pings = 0
 			reply([]byte("\r\n"))

@@ -27,7 +27,9 @@ import (
 const (
 	// journalCheck is how often the journal is asked for what a failing disk has left to be dealt with.
 	journalCheck = 250 * time.Millisecond
-	// hubPatience is how long that may wait for the hub, which a disk that hangs holds up for less.
+	// diskPatience is how long a write is awaited. Equipment that gets no ACK sends its frame again after about as long.
+	diskPatience = 2 * time.Second
+	// hubPatience is how long the hub may be held up before that is an alarm.
 	hubPatience = 5 * time.Second
 )
 
@@ -91,7 +93,7 @@ func (d *Daemon) stop() (err error) {
 
 func (d *Daemon) openJournal(c *config.Config) (err error) {
 	if d.journal, err = journal.Open(c.DataDir); err == nil {
-		d.stops = append(d.stops, d.journal.Close)
+		d.journal.Patience, d.stops = diskPatience, append(d.stops, d.journal.Close)
 	}
 	return err
 }

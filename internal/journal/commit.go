@@ -9,12 +9,8 @@ import (
 	"time"
 )
 
-const (
-	// retryInterval keeps a failing disk from slowing every frame's ACK.
-	retryInterval = time.Second
-	// stallLimit is how long a write is awaited. Equipment that gets no ACK sends its frame again after about as long.
-	stallLimit = 2 * time.Second
-)
+// retryInterval keeps a failing disk from slowing every frame's ACK.
+const retryInterval = time.Second
 
 // Commit stores all that has been added, then hands the new revisions to the outputs. If the disk
 // fails they get them all the same, and the next commit that succeeds stores what was missed.
@@ -89,7 +85,7 @@ func (j *Journal) try() {
 	switch damaged := j.damaged.Load(); {
 	case j.away != nil || p.failure != nil && time.Since(p.failed) < retryInterval:
 	case !damaged && (p.failure == nil || isPassing(p.failure) && j.disk.writer != nil):
-		j.store()
+		j.store(j.Patience)
 	default:
 		if p.failure == nil {
 			p.failure = errDamaged
@@ -125,13 +121,13 @@ func (j *Journal) resume(m mended) {
 	}
 	known, cursors := j.feed.snapshot()
 	_ = j.disk.write(append(rowsOf(known), j.epochs.rows()...), cursors) // store finds any failure
-	j.store()
+	j.store(j.Patience)
 }
 
-var errStalled = fmt.Errorf("the disk has not finished a write in %v", stallLimit)
+var errStalled = errors.New("the disk has not finished a write")
 
-// store writes what is pending, and stops waiting for a disk that hangs.
-func (j *Journal) store() {
+// store writes what is pending, and waits only so long for a disk that hangs.
+func (j *Journal) store(patience time.Duration) {
 	p := &j.pending
 	if len(p.rows)+len(p.cursors) == 0 && p.failure == nil {
 		return
@@ -139,27 +135,31 @@ func (j *Journal) store() {
 	b := p.batch
 	p.batch = batch{}
 	j.lend(func() func() {
+		began := time.Now()
 		err := j.disk.write(b.rows, b.cursors)
-		return func() { j.stored(b, err) }
+		took := time.Since(began)
+		return func() { j.stored(b, took, err) }
 	})
 	select {
 	case follow := <-j.away:
 		j.regain(follow)
-	case <-time.After(stallLimit):
+	case <-time.After(patience):
 		p.fail(errStalled)
 	}
 }
 
 // stored follows a write. If that was slow, more may be pending by now.
-func (j *Journal) stored(b batch, err error) {
+func (j *Journal) stored(b batch, took time.Duration, err error) {
 	p := &j.pending
 	switch {
 	case err != nil:
 		p.putBack(b)
 		p.fail(err)
 		j.note(err)
+	case len(p.rows) > 0 && took >= j.Patience: // and the next is likely to be
+		j.store(0)
 	case len(p.rows) > 0:
-		j.store()
+		j.store(j.Patience)
 	default:
 		p.dropped, p.failure = 0, nil
 	}

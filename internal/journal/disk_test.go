@@ -228,6 +228,7 @@ func TestADiskThatHangsHoldsUpOneCommitOnly(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
 			j := open(t, dir)
+			j.Patience = time.Millisecond
 			held, err := j.disk.writer.Conn(t.Context()) // the writer has one, so its next write waits
 			must(t, err)
 			for seq, id := range []string{"first", "second"} {
@@ -240,6 +241,7 @@ func TestADiskThatHangsHoldsUpOneCommitOnly(t *testing.T) {
 					t.Fatalf("outputs get %v", owed)
 				}
 			}
+			j.Patience = time.Hour
 			_, err = held.ExecContext(t.Context(), fmt.Sprint("PRAGMA query_only = ", failsInTheEnd))
 			must(t, errors.Join(err, held.Close(), j.Flush(), j.Close()))
 
@@ -250,5 +252,16 @@ func TestADiskThatHangsHoldsUpOneCommitOnly(t *testing.T) {
 				t.Errorf("the disk has revisions %v, and inputs %s", owed, inputs)
 			}
 		})
+	}
+}
+
+func TestARetiredOutputHasLostNothing(t *testing.T) {
+	j := open(t, t.TempDir())
+	j.AddCursor("gone", Cursor{})
+	add(t, j, call.Record{ID: "one", Revision: 1})
+	must(t, j.Commit())
+	j.AddCursor("gone", Cursor{Seq: 1})
+	if owed := j.Retire(nil); len(owed)+len(j.Lost()) > 0 {
+		t.Errorf("it is owed %v, and has lost %v", owed, j.Lost())
 	}
 }

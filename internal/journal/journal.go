@@ -7,6 +7,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"time"
 
@@ -22,6 +23,9 @@ const (
 // Journal is an open journal. One goroutine adds to it and commits; any may read.
 type Journal struct {
 	Reader
+	// Patience is how long a commit waits for the disk before it counts as failed. At first it has no end.
+	Patience time.Duration
+
 	disk disk
 	away chan func() // not nil while another goroutine has the disk, which then sends what follows from its work
 
@@ -38,7 +42,7 @@ type Journal struct {
 // Open opens the journal in a data folder, creating or migrating it as needed, and locks the folder.
 // It fails only for what a person must put right. A disk that is full, read-only or damaged shows in Commit.
 func Open(dir string) (*Journal, error) {
-	j := &Journal{disk: disk{dir: dir, path: filepath.Join(dir, FileName)}}
+	j := &Journal{Patience: math.MaxInt64, disk: disk{dir: dir, path: filepath.Join(dir, FileName)}}
 	if err := refuseNewer(j.disk.path); err != nil {
 		return nil, fmt.Errorf("%s: %w", j.disk.path, err)
 	}

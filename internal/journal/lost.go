@@ -54,9 +54,8 @@ func (j *Journal) Lost() map[string]int64 {
 	defer f.mu.Unlock()
 	lost := maps.Clone(f.skipped)
 	for output, c := range f.cursors {
-		if lost[output] += f.gaps.count(c.Seq, math.MaxInt64); lost[output] == 0 {
-			delete(lost, output)
-		}
+		lost[output] += f.gaps.count(c.Seq, math.MaxInt64)
 	}
+	maps.DeleteFunc(lost, func(_ string, n int64) bool { return n == 0 })
 	return lost
 }

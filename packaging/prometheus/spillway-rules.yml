@@ -37,12 +37,13 @@ groups:
         annotations:
           summary: "The output {{ $labels.output }} is over 30 s behind: check its CAD."
 
-      - alert: SpillwayPositionUnreachable
-        expr: spillway_position_state{state="unreachable"} == 1
+      # It cannot be reached, or it answers probes and refuses calls.
+      - alert: SpillwayPositionFailing
+        expr: spillway_alarm{subject=~"position/.*"}
         for: 5m
         labels: {severity: warning}
         annotations:
-          summary: "Position {{ $labels.position }} takes no calls: check its phone."
+          summary: "{{ $labels.subject }} takes no calls: check its phone."
 
       - alert: SpillwayNoPosition
         expr: min without (position, state) (spillway_position_state{state="unreachable"}) == 1

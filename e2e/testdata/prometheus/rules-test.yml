@@ -27,6 +27,7 @@ tests:
       - {series: 'spillway_link_state{instance="ill", link="cpe", state="down"}', values: 1x40}
       - {series: 'spillway_link_damaged_frames_total{instance="ill", link="cpe"}', values: 0+1x40}
       - {series: 'spillway_output_lag_seconds{instance="ill", output="hook"}', values: 0+60x40}
+      - {series: 'spillway_alarm{instance="ill", subject="position/01"}', values: 1x40}
       - {series: 'spillway_position_state{instance="ill", position="01", state="unreachable"}', values: 1x40}
       - {series: 'spillway_calls_waiting{instance="ill"}', values: 2x40}
       - {series: 'spillway_draining{instance="ill"}', values: 0x40}
@@ -50,7 +51,7 @@ tests:
           - {labels: '{alertname="SpillwayLinkDown", instance="ill"}', value: 1}
           - {labels: '{alertname="SpillwayLinkDamaged", instance="ill"}', value: 1}
           - {labels: '{alertname="SpillwayOutputBehind", instance="ill"}', value: 1}
-          - {labels: '{alertname="SpillwayPositionUnreachable", instance="ill"}', value: 1}
+          - {labels: '{alertname="SpillwayPositionFailing", instance="ill"}', value: 1}
           - {labels: '{alertname="SpillwayNoPosition", instance="ill"}', value: 1}
           - {labels: '{alertname="SpillwayCallsWaiting", instance="ill"}', value: 1}
           - {labels: '{alertname="SpillwayCallsRefused", instance="ill"}', value: 1}

@@ -60,6 +60,7 @@ type account struct {
 
 type ration struct {
 	meter, trickle, refusals *rate.Limiter
+	full                     time.Time // when the meter last was
 	onset, until             time.Time // of its last flood
 	excess                   int       // in that flood
 }
@@ -72,6 +73,9 @@ func (b *Book) Ask(host netip.Addr, method string, now time.Time) Verdict {
 	a.heard = now
 	r := a.rationFor(method)
 	flooding := now.Before(r.until)
+	if r.meter.TokensAt(now) >= Burst {
+		r.full = now
+	}
 	if !r.meter.AllowN(now, 1) {
 		if r.until = now.Add(Spell); !flooding {
 			r.onset, r.excess = now, 1
@@ -94,14 +98,16 @@ func (a *account) rationFor(method string) *ration {
 	return &a.rations[max(slices.Index(kinds[:], method), 0)]
 }
 
-// Onset returns when a host's last flood of a kind began, which is zero if it has had none.
-func (b *Book) Onset(host netip.Addr, method string) time.Time {
+// Times returns when a host last had its whole ration of a kind, which is when any flood began, and
+// the onset of its last flood. Each is zero if there has been none.
+func (b *Book) Times(host netip.Addr, method string) (full, onset time.Time) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	if a := cmp.Or(b.hosts[host], b.hosts[netip.Addr{}]); a != nil {
-		return a.rationFor(method).onset
+		r := a.rationFor(method)
+		return r.full, r.onset
 	}
-	return time.Time{}
+	return full, onset
 }
 
 func (b *Book) open(host netip.Addr, now time.Time) *account {

@@ -64,3 +64,12 @@ func TestSilentHostsMakeRoom(t *testing.T) {
 		t.Error("new hosts still share a ration")
 	}
 }
+
+func TestASlowFloodIsDatedFromItsFirstCall(t *testing.T) {
+	var b Book
+	b.Ask(flooder, "INVITE", began.Add(-time.Minute))
+	send(&b, 700, func(int) netip.Addr { return flooder })
+	if full, onset := b.Times(flooder, "INVITE"); !full.Equal(began) || onset.Sub(began).Round(time.Second) != 7*time.Second {
+		t.Errorf("it began at %v, and was seen at %v", full.Sub(began), onset.Sub(began))
+	}
+}

@@ -197,6 +197,18 @@ func (m *message) readHeaders(lines []string) {
 	}
 }
 
+// vital are the headers that say whose a call is, and where.
+var vital = append([]string{"Contact", "P-Asserted-Identity", "Geolocation", "Call-Info", "Content-Type"}, echoed...)
+
+// burden ranks a header for leaving out. A vital one of any real length comes last.
+func (h header) burden() int {
+	const realLength = 4 << 10
+	if h.size() < realLength && slices.ContainsFunc(vital, func(name string) bool { return strings.EqualFold(name, h.name) }) {
+		return h.size() - realLength
+	}
+	return h.size()
+}
+
 // shorten leaves out the longest headers until the rest fit.
 func (m *message) shorten() {
 	size := 0
@@ -204,7 +216,7 @@ func (m *message) shorten() {
 		size += h.size()
 	}
 	for size > headRead {
-		longest := slices.MaxFunc(m.headers, func(a, b header) int { return a.size() - b.size() })
+		longest := slices.MaxFunc(m.headers, func(a, b header) int { return a.burden() - b.burden() })
 		i := slices.Index(m.headers, longest)
 		m.note("its head is over %d kB, and its %.40s header was not read", headRead>>10, longest.name)
 		m.headers, size = slices.Delete(m.headers, i, i+1), size-longest.size()

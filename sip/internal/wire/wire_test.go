@@ -59,6 +59,7 @@ func TestBentInviteKeepsItsCallerAndBody(t *testing.T) {
 		"a fold":                   {";tag=7", "\r\n\t;tag=7", ""},
 		"compact and lower case":   {"From:", "f :", ""},
 		"a very long header":       {"Call-ID", "Subject: " + strings.Repeat("x", 40_000) + "\r\nCall-ID", "its head is over 32 kB, and its Subject header was not read"},
+		"many, shorter than From":  {";tag=7\r\n", ";tag=7;x=" + strings.Repeat("y", 90) + "\r\n" + strings.Repeat("Subject: "+strings.Repeat("x", 90)+"\r\n", 400), "its head is over 32 kB, and its Subject header was not read"},
 		"a header of our own":      {"Call-ID", HeaderRepaired + ": forged\r\nCall-ID", ""},
 		"no Content-Length":        {"Content-Length: 5\r\n", "", ""},
 		"To without a scheme":      {"<urn:service:sos>\r", "<911>\r", "To header is malformed"},
