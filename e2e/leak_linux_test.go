@@ -142,7 +142,7 @@ func (d loaded) restingHeap() float64 {
 	return least
 }
 
-// BenchmarkLeak makes 20,000 mixed calls. The first half fill the caches, and the second must add nothing.
+// BenchmarkLeak makes 20,000 mixed calls. The first half fill the caches, and the second must not add to them.
 func BenchmarkLeak(b *testing.B) {
 	for b.Loop() {
 		d := startLoaded(b, "", "calls: {cdr_wait: 1s}")
@@ -152,7 +152,7 @@ func BenchmarkLeak(b *testing.B) {
 			heaps = append(heaps, d.restingHeap())
 		}
 		b.Logf("before: %+v; after: %+v; the heap in MB: %.1f", before, d.returnsTo(before), heaps)
-		if heaps[2] > heaps[1]+1 {
+		if heaps[2] > heaps[1]+4 { // package json keeps none, one or two of the buffers that held a page of calls
 			b.Error("the heap goes on growing")
 		}
 		b.ReportMetric(0, "ns/op")
