@@ -58,9 +58,7 @@ device_location: {url: "%[2]s/fixes/{number}", timeout: 30s}`, cpe.port, service
 		r := d.calls()[0]
 		return unless(r.Advice.TypeCode == "HANGUP" && r.Advice.Location.Source == call.SourceDevice && len(r.Locations) == 2, "%+v", r)
 	})
-	if log := d.logSoFar(); strings.Contains(log, "5550175") {
-		t.Errorf("the log has the caller's number:\n%s", log)
-	}
+	d.logsNoneOf("5550175")
 }
 
 func TestAnOldCallTakesObservationsAndBecomesHistory(t *testing.T) {

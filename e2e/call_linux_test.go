@@ -103,11 +103,7 @@ func TestSpillAndCallAndTonesMakeOneRecord(t *testing.T) {
 			if diff := cmp.Diff(history.Revisions, d.delivered()); diff != "" || len(history.Revisions) < len(typed)/2 {
 				t.Errorf("%d revisions; the output differs from the API: %s", len(history.Revisions), diff)
 			}
-			for _, private := range []string{"5550163", "5110179", "38.94", "SIGNAL HILL", "ELM"} {
-				if strings.Contains(d.log.String(), private) {
-					t.Errorf("the log holds %q", private)
-				}
-			}
+			d.logsNoneOf("5550163", "5110179", "38.94", "SIGNAL HILL", "ELM")
 		})
 	}
 }

@@ -10,6 +10,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"runtime/debug"
 	"slices"
 	"strings"
@@ -165,6 +166,20 @@ func (d *daemon) logSoFar() string {
 	d.mu.Lock()
 	defer d.mu.Unlock()
 	return d.log.String()
+}
+
+// chanceDigits are a log's times, ids and ports, which now and then spell part of a caller's number or place.
+var chanceDigits = regexp.MustCompile(`\d{4}-\d\d-\d\dT[\d:.]+|[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}|\d:\d{4,5}\b`)
+
+// logsNoneOf fails if the log has anything private.
+func (d *daemon) logsNoneOf(private ...string) {
+	d.Helper()
+	log := chanceDigits.ReplaceAllString(d.logSoFar(), "")
+	for _, text := range private {
+		if strings.Contains(log, text) {
+			d.Errorf("the log holds %q", text)
+		}
+	}
 }
 
 func (d *daemon) stop() { must(d, d.signal(syscall.SIGTERM)) }

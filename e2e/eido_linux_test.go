@@ -139,9 +139,7 @@ func TestEIDOSubscriberThatWasDownMissesNothing(t *testing.T) {
 
 	d.stop()
 	c.read("terminate", 0)
-	if strings.Contains(d.logSoFar(), "555010") {
-		t.Error("the log has a caller's number")
-	}
+	d.logsNoneOf("555010")
 }
 
 func TestEIDOMessagesFitBothSchemas(t *testing.T) {

@@ -110,11 +110,7 @@ func TestSecondSpillwayReadsOurSpills(t *testing.T) {
 				t.Errorf("the crash came as %s:\n%s", r.Kind, r.Raw)
 			}
 			first.expectAlarms()
-			for _, private := range []string{"55501", "Larkspur", "LARKSPUR", "38.94"} {
-				if strings.Contains(first.logSoFar(), private) {
-					t.Errorf("the log holds %q", private)
-				}
-			}
+			first.logsNoneOf("55501", "Larkspur", "LARKSPUR", "38.94")
 		})
 	}
 }
