@@ -18,12 +18,16 @@ import (
 )
 
 const (
-	// Rate is twice the calls a second that Spillway is measured at, and Burst would fill it twice over.
-	Rate, Burst = 400, 2000
+	// Rate is twice the calls a second that Spillway is measured at.
+	Rate = 400
+	// Burst would fill it twice over.
+	Burst = 2000
 	// Spell is how long a ration takes to fill again. A flood is over when it has not run out for so long.
 	Spell = Burst / Rate * time.Second
-	// Trickle is how many a second are taken during a flood, and Refusals how many of the rest are answered.
-	Trickle, Refusals = 20, 5000
+	// Trickle is how many a second are taken during a flood.
+	Trickle = 20
+	// Refusals is how many a second of the rest are answered.
+	Refusals = 5000
 
 	// MaxHosts have rations of their own. All others, as a flood from forged addresses brings, share one.
 	MaxHosts = 256
