@@ -126,3 +126,24 @@ func FuzzMessage(f *testing.F) {
 		}
 	})
 }
+
+func TestOnlyTheFaintEndsOfTonesAreNoSound(t *testing.T) {
+	faint := 0
+	for variant := range scripts {
+		loud, heard := 0, 0
+		for _, packet := range typing(variant, 10*time.Second).packets {
+			if isSound(packet) {
+				loud++
+			}
+			if !slices.Equal(packet, silence) {
+				heard++
+			}
+		}
+		if faint += heard - loud; loud < 300 || heard-loud > 4 {
+			t.Errorf("of %d packets that are not silence, %d are sound", heard, loud)
+		}
+	}
+	if faint == 0 {
+		t.Error("every faint end is counted")
+	}
+}

@@ -54,7 +54,7 @@ type stream struct {
 type Audio struct {
 	Sent, Received        int
 	Missing               int // by the server's sequence numbers
-	SoundSent, SoundHeard int // those that were not silence
+	SoundSent, SoundHeard int // those that were loud
 	LongestPause          time.Duration
 }
 

@@ -29,9 +29,19 @@ type script struct {
 
 var silence = slices.Repeat([]byte{0xff}, packetSamples)
 
-// isSound reports whether a payload is more than silence, which µ-law writes in two ways.
+// isSound reports whether a quarter of a payload is loud. Less is the faint end of a tone, which a
+// mixer that has fallen behind may rightly take for a pause.
 func isSound(payload []byte) bool {
-	return slices.ContainsFunc(payload, func(code byte) bool { return code&0x7f != 0x7f })
+	const level = 1000
+	loud := 0
+	for _, code := range payload {
+		if sample := g711.DecodeUlawFrame(code); sample > level || sample < -level {
+			if loud++; loud > len(payload)/4 {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 // newScript returns so long a silence, with the samples in it after the margin.
