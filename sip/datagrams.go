@@ -66,7 +66,7 @@ func (d *datagrams) receive() {
 			time.Sleep(time.Millisecond)
 			continue
 		}
-		d.take(buf[:n], netip.AddrPortFrom(from.Addr().Unmap(), from.Port()))
+		d.take(buf[:n], unmapped(from))
 	}
 }
 

@@ -100,7 +100,7 @@ func (l *line) readReports() {
 			continue
 		}
 		select {
-		case l.reports <- report{slices.Clone(buf[:n]), netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), time.Now()}:
+		case l.reports <- report{slices.Clone(buf[:n]), unmapped(from), time.Now()}:
 		default:
 		}
 	}

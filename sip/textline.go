@@ -126,7 +126,7 @@ func (t *textLine) run() {
 		if err != nil && !errors.Is(err, os.ErrDeadlineExceeded) { // Windows reports an ICMP error for an earlier send
 			time.Sleep(time.Millisecond)
 		}
-		t.step(buf[:n], netip.AddrPortFrom(from.Addr().Unmap(), from.Port()), isLast)
+		t.step(buf[:n], unmapped(from), isLast)
 		if isLast {
 			return
 		}

@@ -75,6 +75,10 @@ func methodOf(message sipgo.Message) sipgo.RequestMethod {
 }
 
 func addrOf(a net.Addr) netip.AddrPort {
-	addr := a.(interface{ AddrPort() netip.AddrPort }).AddrPort()
+	return unmapped(a.(interface{ AddrPort() netip.AddrPort }).AddrPort())
+}
+
+// unmapped gives an IPv4 peer one address, whichever family of socket it came to.
+func unmapped(addr netip.AddrPort) netip.AddrPort {
 	return netip.AddrPortFrom(addr.Addr().Unmap(), addr.Port())
 }

@@ -29,7 +29,7 @@ type way struct {
 func (s *Server) wayBack(request *sipgo.Request) way {
 	w := way{transport: request.Transport(), host: strings.Trim(request.Via().Host, "[]")}
 	w.peer, _ = netip.ParseAddrPort(request.Source())
-	w.peer = netip.AddrPortFrom(w.peer.Addr().Unmap(), w.peer.Port())
+	w.peer = unmapped(w.peer)
 	w.door = netip.AddrPortFrom(w.peer.Addr(), uint16(cmp.Or(request.Via().Port, sipgo.DefaultPort(w.transport)))) // RFC 3261 section 18.2.2
 	if at := request.GetHeader(wire.HeaderLocal); at != nil {
 		w.listener, _ = netip.ParseAddrPort(at.Value())
